@@ -4,8 +4,8 @@ import io
 import os
 import sys
 
+from daemon.base.errors import InputError, RunError
 from daemon.cli.app import app_for
-from daemon.errors import InputError, RunError
 
 
 def main() -> None:

@@ -9,7 +9,7 @@ from daemon.cli.output import JsonFlag, print_json, stdout
 def check(path: SiteArgument, json: JsonFlag = False) -> None:
     """Validate a site file, and give its design findings."""
     from daemon.site.loading import load_site
-    from daemon.site.review.findings import design_findings
+    from daemon.tools.check.findings import design_findings
 
     site = load_site(path)
     findings = list(design_findings(site))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from daemon.base.errors import InputError, RunError
 from daemon.cli.options import SiteArgument
 from daemon.cli.output import JsonFlag, print_json, stderr
 from daemon.cli.recorded import (
@@ -21,11 +22,10 @@ from daemon.cli.recorded import (
     require_overlap,
     time_range,
 )
-from daemon.errors import InputError, RunError
 
 if TYPE_CHECKING:
-    from daemon.history.sampler import Point
-    from daemon.history.tables import Row
+    from daemon.store.history.sampler import Point
+    from daemon.store.history.tables import Row
 
 _UNITS_S = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86_400}
 
@@ -56,9 +56,9 @@ def export(
     refuse_other_format(out, ".csv")
     step_s = _step_s(step)
 
-    from daemon.history.reader import History
-    from daemon.history.tables import alarm_rows, point_rows
     from daemon.site.loading import load_site
+    from daemon.store.history.reader import History
+    from daemon.store.history.tables import alarm_rows, point_rows
 
     site = load_site(site_file)
     history, zone = History(site.site.state_dir), site.timezone
@@ -105,7 +105,7 @@ def _chosen(known: Sequence["Point"], globs: Sequence[str]) -> list["Point"]:
 
 
 def _write(rows: Iterable["Row"], out: Path | None, decimal_comma: bool) -> int:
-    from daemon.history.tables import write_csv
+    from daemon.store.history.tables import write_csv
 
     try:
         if out is None:

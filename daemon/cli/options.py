@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from daemon.errors import InputError
+from daemon.base.errors import InputError
 
 _FASTEST = 10_000
 

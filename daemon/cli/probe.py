@@ -13,8 +13,8 @@ def probe(path: SiteArgument, json: JsonFlag = False) -> None:
     import asyncio
     import logging
 
-    from daemon.measure.probing import probe_site
     from daemon.site.loading import load_site
+    from daemon.tools.probe import probe_site
 
     site = load_site(path)
     logging.disable(logging.WARNING)  # the table says the same

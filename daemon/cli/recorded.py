@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from daemon.base.errors import InputError, RunError
 from daemon.cli.options import parse_time
-from daemon.errors import InputError, RunError
 
 if TYPE_CHECKING:
-    from daemon.history.reader import History
     from daemon.site.model import Site
+    from daemon.store.history.reader import History
 
 Span = tuple[datetime, datetime]
 

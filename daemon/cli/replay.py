@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from daemon.base.errors import InputError
 from daemon.cli.output import JsonFlag, print_json, print_table, stdout
-from daemon.errors import InputError
 
 if TYPE_CHECKING:
-    from daemon.recording.replay import Outcome
+    from daemon.store.recording.replay import Outcome
 
 SourceArgument = Annotated[
     Path,
@@ -25,8 +25,8 @@ ChangedOption = Annotated[
 
 def replay(source: SourceArgument, changed: ChangedOption = None, json: JsonFlag = False) -> None:
     """Rerun the flight recording, and compare outputs and alarms."""
-    from daemon.recording.replay import replay as rerun
     from daemon.site.loading import load_site
+    from daemon.store.recording.replay import replay as rerun
 
     outcome = rerun(_segments(source), load_site(changed) if changed else None)
     if not outcome.cycles:
@@ -43,8 +43,8 @@ def replay(source: SourceArgument, changed: ChangedOption = None, json: JsonFlag
 
 
 def _segments(source: Path) -> list[Path]:
-    from daemon.recording.segments import FOLDER, segments_in
     from daemon.site.loading import load_site
+    from daemon.store.recording.segments import FOLDER, segments_in
 
     if source.suffix == ".gz" and source.is_file():
         return [source]

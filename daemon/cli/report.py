@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from daemon.base.errors import RunError
 from daemon.cli.options import SiteArgument
 from daemon.cli.output import JsonFlag, print_json, stderr
 from daemon.cli.recorded import (
@@ -16,7 +17,6 @@ from daemon.cli.recorded import (
     require_overlap,
     time_range,
 )
-from daemon.errors import RunError
 
 
 def report(
@@ -29,12 +29,12 @@ def report(
     as_json: JsonFlag = False,
 ) -> None:
     """Write an HTML report of energy, comfort and alarms, by default for the last 7 days."""
-    from daemon.history.reader import History
-    from daemon.report.figures import gather
-    from daemon.report.page import page
-    from daemon.report.period import Period, usual_start
     from daemon.site.loading import load_site
-    from daemon.state.recovery import RUNS
+    from daemon.store.history.reader import History
+    from daemon.store.state.recovery import RUNS
+    from daemon.tools.report.figures import gather
+    from daemon.tools.report.page import page
+    from daemon.tools.report.period import Period, usual_start
 
     refuse_other_format(out, ".html")
     site = load_site(site_file)

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
+from daemon.base.command import Command
+from daemon.base.errors import InputError
 from daemon.cli.options import SiteArgument, SpeedOption, StartOption, parse_time
-from daemon.commands.command import Command
-from daemon.errors import InputError
 
 CommandOption = Annotated[
     list[str] | None,
@@ -32,12 +32,12 @@ def run(
     import signal
     from functools import partial
 
-    from daemon.cli.signals import run_until_signalled
-    from daemon.clock import Clock, SimulatedClock
+    from daemon.base.clock import Clock, SimulatedClock
     from daemon.runtime import Reloader, run_site
-    from daemon.service.edge import NotifyingReloader, SystemdEdge
-    from daemon.service.logs import log_to_stderr
-    from daemon.service.notify import Notifier
+    from daemon.runtime.logs import log_to_stderr
+    from daemon.runtime.notify import Notifier
+    from daemon.runtime.signals import run_until_signalled
+    from daemon.runtime.systemd import NotifyingReloader, SystemdEdge
     from daemon.site.loading import load_site
 
     site = load_site(path)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from daemon.base.errors import InputError, RunError
 from daemon.cli.output import JsonFlag, print_json, stderr, stdout
-from daemon.errors import InputError, RunError
 
 if TYPE_CHECKING:
     from drivers.scan import Attempt, Findings, Found

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
+from daemon.base.errors import InputError
 from daemon.cli.options import SpeedOption, StartOption, parse_time
 from daemon.cli.output import JsonFlag
-from daemon.errors import InputError
 
 ScenarioArgument = Annotated[
     str,
@@ -36,10 +36,10 @@ def sim(
     from contextlib import ExitStack
     from functools import partial
 
-    from daemon.cli.plant import load_scenario, serve_plant
-    from daemon.cli.rehearsal.faults import with_faults
-    from daemon.cli.rehearsal.stage import is_site, staged
-    from daemon.cli.signals import run_until_signalled
+    from daemon.lab.plant import load_scenario, serve_plant
+    from daemon.lab.rehearsal.faults import with_faults
+    from daemon.lab.rehearsal.stage import is_site, staged
+    from daemon.runtime.signals import run_until_signalled
     from simulator.simulation import Simulation
 
     with ExitStack() as stack:

@@ -10,7 +10,7 @@ from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from daemon.errors import InputError
+from daemon.base.errors import InputError
 from daemon.files.text import read_text
 from daemon.files.toml_lines import located, slip
 

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
-from daemon.errors import InputError
+from daemon.base.errors import InputError
 from daemon.files.grid import Grid, Row
 from daemon.files.numbers import parse_number
 from daemon.files.table import Table

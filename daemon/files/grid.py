@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from daemon.errors import InputError
+from daemon.base.errors import InputError
 from daemon.files.text import decode, read_bytes
 from daemon.files.workbook import sheet_rows
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from daemon.errors import InputError
+from daemon.base.errors import InputError
 from daemon.files.grid import LIMIT_MB, Grid, Row, read_grid
 from daemon.files.headings import Column, Quantity, Unit, is_unit, parse_heading, plain, words
 from daemon.files.numbers import MISSING, decimal_marks, doubtful_mark, parse_number

@@ -4,7 +4,7 @@ import codecs
 import unicodedata
 from pathlib import Path
 
-from daemon.errors import InputError
+from daemon.base.errors import InputError
 from daemon.files.codepage import code_page
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from daemon.errors import InputError
+from daemon.base.errors import InputError
 from daemon.files.epw import epw_table, is_epw
 from daemon.files.grid import read_grid
 from daemon.files.headings import IRRADIANCE, TEMPERATURE

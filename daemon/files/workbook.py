@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from daemon.errors import InputError
+from daemon.base.errors import InputError
 
 
 def sheet_rows(path: Path, data: bytes, limit_mb: int) -> Iterator[list[str]]:

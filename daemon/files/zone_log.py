@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from daemon.errors import InputError
+from daemon.base.errors import InputError
 from daemon.files.headings import POWER, SHARE, TEMPERATURE, Column, plain
 from daemon.files.table import Table, read_table
 from daemon.files.times import DateOrder, read_times

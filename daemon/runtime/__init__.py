@@ -16,14 +16,14 @@ import asyncio
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from daemon.clock import Clock
-from daemon.commands.command import Command
-from daemon.runtime.edges import Edge, EdgeFactory
+from daemon.base.clock import Clock
+from daemon.base.command import Command
+from daemon.edges.edge import Edge, EdgeFactory
+from daemon.runtime.daemon import Daemon
 from daemon.runtime.recipes import Built, edges_of
 from daemon.runtime.reloading import Reloader
-from daemon.runtime.service import Daemon
 from daemon.site.model import Site
-from daemon.state.folder import claimed
+from daemon.store.state.folder import claimed
 
 __all__ = ["Daemon", "Reloader", "edges_of", "run_site"]
 

@@ -4,8 +4,8 @@ import asyncio
 import logging
 from collections.abc import Awaitable, Callable, Collection
 
-from daemon.errors import RunError
-from daemon.runtime.edges import cause_of
+from daemon.base.errors import RunError
+from daemon.edges.edge import cause_of
 
 log = logging.getLogger(__name__)
 

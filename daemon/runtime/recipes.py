@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from daemon.runtime.edges import Edge, EdgeFactory, Late
-from daemon.runtime.gateway import Gateway
+from daemon.edges.edge import Edge, EdgeFactory, Late
+from daemon.edges.gateway import Gateway
 from daemon.site.model import Site
 
 Built = dict[str, Any]  # the latest edge of each recipe, for those that work through it
@@ -39,21 +39,21 @@ def edges_of(
         edges.append(Recipe(name, made_from, make, made))
 
     if site.history.enabled:
-        from daemon.history.edge import HistoryEdge
+        from daemon.edges.history.edge import HistoryEdge
 
         add("history", (site.history, site.site.cycle_s), HistoryEdge)
     if site.mqtt or site.web:
-        from daemon.desk.desk import Desk
+        from daemon.edges.desk.desk import Desk
 
         add("desk", None, Desk)  # one, so that an id counts once by whatever way it comes
     upstream = site.site.name, site.mqtt, site.storage, digests, _outline(site)
     if site.mqtt and site.mqtt.json_stream:
-        from daemon.runtime.reporting import MqttEdge
+        from daemon.edges.mqtt.edge import MqttEdge
 
         announced = site if site.mqtt.home_assistant else None
         add("mqtt", (upstream, announced), lambda gateway: MqttEdge(gateway, made["desk"]))
     if site.mqtt and site.mqtt.sparkplug:
-        from daemon.sparkplug.edge import SparkplugEdge
+        from daemon.edges.sparkplug.edge import SparkplugEdge
 
         def node(gateway: Gateway) -> Edge:
             make = partial(SparkplugEdge, gateway, made["desk"])
@@ -61,7 +61,7 @@ def edges_of(
 
         add("sparkplug", upstream, node)
     if site.web:
-        from daemon.web.edge import WebEdge
+        from daemon.edges.web.edge import WebEdge
 
         def page(gateway: Gateway) -> Edge:
             return WebEdge(gateway, made["desk"], made["history"] if site.history.enabled else None)

@@ -6,18 +6,18 @@ import logging
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from daemon.alarms import Condition, Severity
-from daemon.clock import Clock, SimulatedClock
-from daemon.errors import InputError
+from daemon.base.clock import Clock, SimulatedClock
+from daemon.base.errors import InputError
+from daemon.cycle.alarms import Condition, Severity
+from daemon.edges.edge import cause_of
 from daemon.files.text import read_bytes
-from daemon.mqtt.credentials import read_credentials
-from daemon.runtime.edges import cause_of
+from daemon.runtime.daemon import Daemon
 from daemon.runtime.recipes import Built, Digests, edges_of
-from daemon.runtime.service import Daemon
+from daemon.site.credentials import read_credentials
 from daemon.site.loading import load_site
 from daemon.site.model import Site
-from daemon.state.recovery import rehearse
-from daemon.state.succession import RELOAD_ALARM
+from daemon.store.state.recovery import rehearse
+from daemon.store.state.succession import RELOAD_ALARM
 
 log = logging.getLogger(__name__)
 
@@ -69,7 +69,7 @@ class Reloader:
         if site.mqtt and (site.mqtt, digests) != (running.mqtt, self.digests):
             read_credentials(site.mqtt)
         if site.web and (site.web, digests) != (running.web, self.digests):
-            from daemon.web.credentials import read_tls, read_token
+            from daemon.edges.web.credentials import read_tls, read_token
 
             read_token(site.web, site.site.state_dir)
             read_tls(site.web)

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from daemon.errors import InputError
+from daemon.base.errors import InputError
 from daemon.files.documents import read_document, read_toml
 from daemon.files.toml_lines import located
-from daemon.mqtt.credentials import missing_files
+from daemon.site.credentials import missing_files
 from daemon.site.model import Site
 from daemon.site.review.checks import site_problems
 from daemon.site.review.salvage import salvage

@@ -9,12 +9,12 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 from pydantic import Field, field_validator
 
 from daemon.files.documents import suggestion
-from daemon.mqtt.settings import MqttSettings
 from daemon.site.tables.buses import BusSection, DeviceSection
 from daemon.site.tables.furnaces import FurnaceSection
 from daemon.site.tables.heaters import HeaterSection
 from daemon.site.tables.history import HistorySection
 from daemon.site.tables.lining import MaterialSection
+from daemon.site.tables.mqtt import MqttSettings
 from daemon.site.tables.recording import RecordingSection
 from daemon.site.tables.safety import SafetySection
 from daemon.site.tables.section import Name, Positive, Section

@@ -37,7 +37,7 @@ if [[ -n $group ]]; then
   echo "topic read spBv1.0/STATE/+"
 fi
 if [[ -n $home_assistant ]]; then
-  # The node id of daemon/mqtt/entities.py.
+  # The node id of daemon/edges/mqtt/entities.py.
   slug=$(LC_ALL=C sed -E 's/[^A-Za-z0-9-]+/_/g' <<<"$site")
   digest=$(printf %s "$site" | sha256sum | cut -c1-8)
   echo "topic write homeassistant/+/radiantd_${slug}_$digest/+/config"

@@ -18,8 +18,8 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from daemon.measure.climate import zone_climate
-from daemon.measure.sensors import Sensors
+from daemon.cycle.measure.climate import zone_climate
+from daemon.cycle.measure.sensors import Sensors
 from drivers.sample import Sample
 from simulator.scenario import Scenario, shipped
 from simulator.scenario.sensors import AnySensorTable

@@ -10,12 +10,12 @@ import random
 import sys
 from collections import Counter
 
-from daemon.alarms import Severity
-from daemon.cli.bench.hall.contest import run_controller
-from daemon.cli.bench.hall.gateway import Gateway
-from daemon.cli.bench.hall.loop import run_season
-from daemon.cli.bench.hall.score import score
-from daemon.cli.bench.hall.season import make_season
+from daemon.cycle.alarms import Severity
+from daemon.lab.bench.hall.contest import run_controller
+from daemon.lab.bench.hall.gateway import Gateway
+from daemon.lab.bench.hall.loop import run_season
+from daemon.lab.bench.hall.score import score
+from daemon.lab.bench.hall.season import make_season
 from simulator.scenario import Scenario
 from tests.benchmarks.false_trips import Listener
 

@@ -10,14 +10,14 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from daemon.alarms import AlarmState, Severity
-from daemon.cli.bench.furnace.gateway import autotuned
-from daemon.cli.bench.furnace.loop import run_firing
-from daemon.cli.bench.furnace.story import make_story
-from daemon.cli.bench.hall.gateway import Gateway
-from daemon.cli.bench.hall.loop import run_season, unreported
-from daemon.cli.bench.hall.season import make_season
-from daemon.cli.plant import load_scenario
+from daemon.cycle.alarms import AlarmState, Severity
+from daemon.lab.bench.furnace.gateway import autotuned
+from daemon.lab.bench.furnace.loop import run_firing
+from daemon.lab.bench.furnace.story import make_story
+from daemon.lab.bench.hall.gateway import Gateway
+from daemon.lab.bench.hall.loop import run_season, unreported
+from daemon.lab.bench.hall.season import make_season
+from daemon.lab.plant import load_scenario
 
 HALLS = ("reference-hall", "leaky-shed", "masonry-hall", "panel-hall")
 FURNACES = ("reference-furnace", "kiln")

@@ -21,7 +21,7 @@ from urllib.request import ProxyHandler, build_opener
 
 import aiomqtt
 
-from daemon.mqtt.client import Client
+from daemon.edges.mqtt.client import Client
 from tests.support.outside import free_port, program
 from tests.support.processes import RADIANTD, simulator
 from tests.support.sites import SMALLEST

@@ -23,11 +23,11 @@ from tempfile import TemporaryDirectory
 import aiohttp
 import aiomqtt
 
-from daemon.mqtt.delivery import BACKLOG_PER_S
-from daemon.outbox.record import TELEMETRY
-from daemon.outbox.spool import Spool
-from daemon.points import Reading
+from daemon.base.points import Reading
+from daemon.edges.mqtt.delivery import BACKLOG_PER_S
 from daemon.site.loading import load_site
+from daemon.store.outbox.record import TELEMETRY
+from daemon.store.outbox.spool import Spool
 from tests.benchmarks.load.meters import peak_mb, processor_s
 from tests.benchmarks.reference_site import TREND_HOURS, TRENDS, process_status, write_reference
 from tests.benchmarks.targets import Figure, parser_for, report

@@ -21,12 +21,12 @@ from tempfile import TemporaryDirectory
 import aiohttp
 import aiomqtt
 
-from daemon.cli.demo.clock import paced_clock
-from daemon.cli.plant import load_scenario
-from daemon.cli.process import tune_process
+from daemon.edges.web.credentials import TOKEN_FILE
+from daemon.lab.demo.clock import paced_clock
+from daemon.lab.plant import load_scenario
 from daemon.runtime import Reloader, run_site
+from daemon.runtime.process import tune_process
 from daemon.site.loading import load_site
-from daemon.web.credentials import TOKEN_FILE
 from simulator.serving import serve
 from simulator.simulation import Simulation
 from tests.benchmarks.reference_site import TRENDS, process_status, write_reference

@@ -14,7 +14,7 @@ TRENDS = [
     f"hours={TREND_HOURS}&most=400"
     for zone in ZONES
 ]
-_DEMO = (files("daemon.cli.demo.hall") / "site.toml").read_text(encoding="utf-8")
+_DEMO = (files("daemon.lab.demo.hall") / "site.toml").read_text(encoding="utf-8")
 
 
 def write_reference(folder, urls, broker_url, web_port, changes, extra=""):

@@ -15,7 +15,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from daemon.recording.segments import FOLDER, segments_in
+from daemon.store.recording.segments import FOLDER, segments_in
 from tests.benchmarks.load.devices import REGISTERS, devices
 from tests.benchmarks.load.meters import arrived, gateway, heard, peak_mb, window
 from tests.benchmarks.load.sites import site_file

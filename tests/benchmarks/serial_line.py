@@ -15,7 +15,7 @@ import tty
 from itertools import pairwise
 from typing import NamedTuple
 
-from daemon.clock import Clock
+from daemon.base.clock import Clock
 from drivers.bus import Bus
 from drivers.catalogue import shipped_profiles
 from drivers.modbus.register import Register

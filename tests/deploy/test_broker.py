@@ -9,7 +9,7 @@ from contextlib import AsyncExitStack
 import aiomqtt
 import pytest
 
-from daemon.clock import Clock
+from daemon.base.clock import Clock
 from daemon.runtime import run_site
 from daemon.site.loading import load_site
 from tests.support.mosquitto import Mosquitto

@@ -6,7 +6,7 @@ import shlex
 import pytest
 
 from daemon.site.loading import load_site
-from daemon.site.review.findings import design_findings
+from daemon.tools.check.findings import design_findings
 from tests.support.mosquitto import Mosquitto, wait_until
 from tests.support.outside import ROOT
 from tests.support.processes import started

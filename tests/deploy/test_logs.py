@@ -7,12 +7,12 @@ import sys
 
 import pytest
 
-from daemon.service.logs import Sparing
+from daemon.runtime.logs import Sparing
 from tests.support.mosquitto import wait_until
 
 TALK = """
 import logging
-from daemon.service.logs import log_to_stderr
+from daemon.runtime.logs import log_to_stderr
 log_to_stderr()
 logging.info("running")
 logging.warning("a name with\\n<0>a break")

@@ -10,12 +10,12 @@ from functools import partial
 
 import pytest
 
-from daemon.clock import Clock
-from daemon.cycle import Cycle
-from daemon.errors import RunError
+from daemon.base.clock import Clock
+from daemon.base.errors import RunError
+from daemon.cycle.cycle import Cycle
 from daemon.runtime import run_site
-from daemon.service.edge import SystemdEdge
-from daemon.service.notify import Notifier
+from daemon.runtime.notify import Notifier
+from daemon.runtime.systemd import SystemdEdge
 from daemon.site.loading import load_site
 from tests.support.mosquitto import wait_until
 from tests.support.processes import RADIANTD

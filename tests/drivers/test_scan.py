@@ -6,8 +6,8 @@ import tomllib
 import pytest
 import typer
 
+from daemon.base.errors import InputError
 from daemon.cli import scan as command
-from daemon.errors import InputError
 from drivers.scan import Scanner, plan, usual_protocols
 from drivers.url import parse_url
 from tests.support.twins import TwinLink, bench

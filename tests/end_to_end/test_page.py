@@ -9,9 +9,9 @@ import pytest
 import pytest_asyncio
 from playwright.async_api import async_playwright, expect
 
-from daemon.alarms import Condition, Severity
-from daemon.cli.demo import furnace
-from daemon.cli.demo.rig import packaged_site, running_rig, with_page
+from daemon.cycle.alarms import Condition, Severity
+from daemon.lab.demo import furnace
+from daemon.lab.demo.rig import packaged_site, running_rig, with_page
 from tests.support.served import served, until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")

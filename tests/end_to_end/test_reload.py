@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 import pytest
 
-from daemon.recording.replay import replay
-from daemon.recording.segments import segments_in
+from daemon.store.recording.replay import replay
+from daemon.store.recording.segments import segments_in
 from tests.end_to_end.test_processes import mbpoll, saved, site_on
 from tests.support.mosquitto import Mosquitto, wait_until
 from tests.support.processes import RADIANTD, simulator

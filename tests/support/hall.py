@@ -3,7 +3,7 @@
 import statistics
 from datetime import datetime
 
-from daemon.cli.plant import load_scenario
+from daemon.lab.plant import load_scenario
 from simulator.simulation import Simulation
 from tests.support.rig import Rig
 from tests.support.sites import make_site

@@ -5,8 +5,8 @@ from contextlib import asynccontextmanager
 from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 
-from daemon.clock import Instant
-from daemon.history.edge import HistoryEdge
+from daemon.base.clock import Instant
+from daemon.edges.history.edge import HistoryEdge
 from tests.support.sites import make_site
 
 START = datetime(2027, 1, 11, tzinfo=UTC)

@@ -4,9 +4,9 @@ import asyncio
 from contextlib import asynccontextmanager
 from datetime import timedelta
 
-from daemon.cli.plant import load_scenario
-from daemon.clock import Clock, Instant
-from daemon.commands.command import Command
+from daemon.base.clock import Clock, Instant
+from daemon.base.command import Command
+from daemon.lab.plant import load_scenario
 from daemon.runtime import Daemon
 from simulator.simulation import Simulation
 from tests.support.rig import MONDAY_SHIFT

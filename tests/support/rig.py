@@ -2,11 +2,11 @@
 
 from datetime import datetime, timedelta
 
-from daemon.clock import Instant
-from daemon.commands.command import Command
-from daemon.cycle import Cycle, Inputs
+from daemon.base.clock import Instant
+from daemon.base.command import Command
+from daemon.cycle.cycle import Cycle, Inputs
+from daemon.cycle.telemetry import Telemetry
 from daemon.site.wiring import raw_unit
-from daemon.telemetry import Telemetry
 from drivers.sample import DeviceHealth, Sample
 
 MONDAY_SHIFT = datetime.fromisoformat("2027-01-11T07:00+01:00")

@@ -6,12 +6,12 @@ from functools import cache
 
 import aiohttp
 
-from daemon.cli.plant import load_scenario
-from daemon.clock import SimulatedClock
-from daemon.desk.desk import Desk
-from daemon.history.edge import HistoryEdge
+from daemon.base.clock import SimulatedClock
+from daemon.edges.desk.desk import Desk
+from daemon.edges.history.edge import HistoryEdge
+from daemon.edges.web.edge import WebEdge
+from daemon.lab.plant import load_scenario
 from daemon.runtime import Daemon
-from daemon.web.edge import WebEdge
 from simulator.simulation import Simulation
 from tests.support.live import NO_REST
 from tests.support.rig import MONDAY_SHIFT

@@ -11,11 +11,11 @@ import aiomqtt
 import pytest
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
-from daemon.cli.plant import load_scenario
-from daemon.clock import Clock
-from daemon.desk.desk import Desk
+from daemon.base.clock import Clock
+from daemon.edges.desk.desk import Desk
+from daemon.edges.sparkplug import SparkplugEdge
+from daemon.lab.plant import load_scenario
 from daemon.runtime import Daemon
-from daemon.sparkplug import SparkplugEdge
 from simulator.simulation import Simulation
 from tests.support.kiln import KILN
 from tests.support.outside import ROOT

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from daemon.base.errors import InputError
 from daemon.cli.audit.view import print_report
 from daemon.cli.options import SiteArgument
 from daemon.cli.output import JsonFlag, print_json, stdout
-from daemon.cli.plots import check_plot
-from daemon.errors import InputError
+from daemon.tools.plots import check_plot
 
 if TYPE_CHECKING:
     from daemon.site.model import Site
@@ -28,7 +28,7 @@ def _write_example(directory: Path | None) -> None:
             raise InputError(f"--example: {taken[0]} exists already; choose another directory")
         directory.mkdir(parents=True, exist_ok=True)
         for path in paths:
-            path.write_bytes((files("daemon.audit") / "example" / path.name).read_bytes())
+            path.write_bytes((files("daemon.tools.audit") / "example" / path.name).read_bytes())
     except OSError as error:
         raise InputError(f"--example: cannot write to {directory}: {error.strerror}") from None
     stdout.print(f"Written. Now run: radiantd audit {shlex.join(map(str, paths))}")
@@ -72,10 +72,10 @@ def audit(
     if plot:
         check_plot(plot)
 
-    from daemon.audit.enclosure import enclosure_of
-    from daemon.audit.report import Tariff, report
-    from daemon.audit.survey import read_survey
+    from daemon.cycle.furnace.losses.enclosure import enclosure_of
     from daemon.site.loading import load_site
+    from daemon.tools.audit.report import Tariff, report
+    from daemon.tools.audit.survey import read_survey
     from models.constants import OutOfRangeError
     from models.furnace.enclosure import Conditions
     from models.sensors.solving import within
@@ -95,7 +95,7 @@ def audit(
     except OutOfRangeError as error:
         raise InputError(str(error)) from None
     if plot:
-        from daemon.cli.audit.plot import save_plot
+        from daemon.tools.audit.plot import save_plot
 
         save_plot(result, plot)
     (print_json if as_json else print_report)(result)

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Annotated
 
+from daemon.base.errors import InputError
 from daemon.cli.calc.topic import Figure, Figures, one_of, option
-from daemon.errors import InputError
 from models.comfort import limits
 from models.comfort.globe import mean_radiant_c, operative_c
 from models.comfort.surfaces import radiant_from_surfaces_c, upward_plane_c

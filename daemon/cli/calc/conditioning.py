@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from daemon.base.errors import InputError, RunError
 from daemon.cli.calc.topic import Figure, Figures, option
-from daemon.errors import InputError, RunError
 from models.constants import ZERO_C_K
 from models.sensors.solving import within
 

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from daemon.base.errors import InputError
 from daemon.cli.calc.topic import Figure, Figures, one_of, option
-from daemon.errors import InputError
 
 _LONGER_RUN_MM = 50
 

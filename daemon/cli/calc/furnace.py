@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from daemon.base.errors import InputError
 from daemon.cli.calc.topic import Figure, Figures, option
-from daemon.errors import InputError
 from models.furnace.films import Facing, Shell, opening_w
 from models.furnace.materials import MATERIALS, Material
 from models.furnace.walls import Layer, Path, Wall

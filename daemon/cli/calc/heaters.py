@@ -6,8 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+from daemon.base.errors import InputError
 from daemon.cli.calc.topic import Figure, Figures, one_of, option
-from daemon.errors import InputError
 
 if TYPE_CHECKING:
     from daemon.site.tables.heaters import HeaterSection
@@ -74,7 +74,7 @@ def irradiance(
     """Irradiance on a head at full output, at one place and at the worst."""
     import numpy as np
 
-    from daemon.safety.exposure import Exposure
+    from daemon.cycle.safety.exposure import Exposure
     from daemon.site.loading import load_site
     from models.radiation import irradiance as model
 

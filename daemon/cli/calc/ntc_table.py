@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from daemon.errors import InputError
+from daemon.base.errors import InputError
 from models.constants import OutOfRangeError
 from models.sensors.ntc import Thermistor
 

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from daemon.base.errors import InputError
 from daemon.cli.calc.topic import Figure, Figures, one_of, option
-from daemon.errors import InputError
 
 _Pair = tuple[float, float] | None
 _Band = Annotated[_Pair, option("The instrument's band, such as 8 14.", "FROM TO")]

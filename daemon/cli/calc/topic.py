@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import typer
 
+from daemon.base.errors import InputError
 from daemon.cli.output import JsonFlag, print_json, stdout
-from daemon.errors import InputError
 from models.constants import OutOfRangeError
 
 _LARGEST = 1e15  # beyond any quantity here, and short of overflow in a fourth power

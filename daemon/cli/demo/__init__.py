@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
+from daemon.base.errors import InputError, RunError
 from daemon.cli.output import JsonFlag
-from daemon.cli.plots import check_plot
-from daemon.errors import InputError, RunError
+from daemon.tools.plots import check_plot
 
 _SLOWEST, _FASTEST = 1, 2000  # any faster, and the serial line could not renew the leases
 
@@ -42,8 +42,8 @@ def demo(
         raise RunError(f'The demo needs {" and ".join(missing)}: pip install ".[demo]"')
     check_plot(plot)
 
-    from daemon.cli.demo import furnace, hall
-    from daemon.cli.demo.show import run_demo
+    from daemon.lab.demo import furnace, hall
+    from daemon.lab.demo.show import run_demo
 
     show = hall.SHOW if plant is Plant.HALL else furnace.SHOW
     raise typer.Exit(run_demo(show, speed or show.speed, plot, keep=keep, as_json=as_json))

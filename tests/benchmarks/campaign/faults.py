@@ -3,7 +3,7 @@
 import math
 from datetime import timedelta
 
-from daemon.commands.command import Command
+from daemon.base.command import Command
 from tests.benchmarks.campaign.plants import FURNACE, LEASE_S
 
 _GAP_K = 3.0  # a reading this wrong has begun to matter

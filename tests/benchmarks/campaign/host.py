@@ -6,8 +6,8 @@ import shutil
 from unittest.mock import patch
 
 from daemon.runtime import Daemon
-from daemon.state.files import StateFile
-from daemon.state.recovery import LEARNED
+from daemon.store.state.files import StateFile
+from daemon.store.state.recovery import LEARNED
 from tests.benchmarks.campaign.timing import SiteClock
 from tests.support.twins import TwinLink
 
@@ -39,7 +39,7 @@ class Host:
         self._folder.mkdir()
         StateFile(self._folder / LEARNED).save(cycle.learned(self.clock.now()))
         cycle.site = self._site_here()
-        with patch("daemon.runtime.service.recover", return_value=(cycle, [])):
+        with patch("daemon.runtime.daemon.recover", return_value=(cycle, [])):
             self.start()
 
     def _site_here(self):

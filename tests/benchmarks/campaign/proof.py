@@ -1,6 +1,6 @@
 """The campaign can fail: for each protection, a scenario that passes with it and not without."""
 
-from daemon.cycle import Cycle
+from daemon.cycle.cycle import Cycle
 from tests.benchmarks.campaign.host import HEAD_LIMIT, OVER_TEMPERATURE
 from tests.benchmarks.campaign.plants import plant
 from tests.benchmarks.campaign.scenario import draw, run

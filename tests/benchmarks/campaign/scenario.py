@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 from unittest.mock import patch
 
-from daemon.alarms import Severity
+from daemon.cycle.alarms import Severity
 from tests.benchmarks.campaign.host import Host
 from tests.benchmarks.campaign.judge import Judge
 from tests.benchmarks.campaign.plants import CYCLE_S, LEASE_S, NAMES, plant

@@ -4,7 +4,7 @@ import asyncio
 import selectors
 from datetime import UTC, timedelta
 
-from daemon.clock import Clock, Instant
+from daemon.base.clock import Clock, Instant
 
 
 class _Skipping(selectors.SelectSelector):

@@ -7,9 +7,9 @@ from functools import cache
 from typing import NamedTuple
 from unittest.mock import patch
 
-from daemon.clock import Instant
-from daemon.commands.command import Command
-from daemon.cycle import Cycle, Inputs
+from daemon.base.clock import Instant
+from daemon.base.command import Command
+from daemon.cycle.cycle import Cycle, Inputs
 from daemon.site.wiring import raw_unit
 from drivers.sample import DeviceHealth, Sample
 from simulator.faults import Faults

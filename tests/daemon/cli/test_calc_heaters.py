@@ -4,8 +4,8 @@ import math
 import pytest
 from typer.testing import CliRunner
 
+from daemon.base.errors import InputError
 from daemon.cli.calc import calc_app
-from daemon.errors import InputError
 from tests.support.outside import ROOT
 from tests.support.sites import write_site
 

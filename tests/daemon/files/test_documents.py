@@ -1,7 +1,7 @@
 import pytest
 
-from daemon.cli.plant import load_scenario
-from daemon.errors import InputError
+from daemon.base.errors import InputError
+from daemon.lab.plant import load_scenario
 from daemon.site.loading import load_site
 from tests.support.outside import ROOT
 from tests.support.sites import SMALLEST, write_site
@@ -31,4 +31,4 @@ def test_a_misspelt_table_has_its_line(tmp_path):
 
 def test_a_survey_in_place_of_the_site_is_recognised():
     with pytest.raises(InputError, match=r"survey.csv: is not valid TOML.*like a CSV table$"):
-        load_site(ROOT / "daemon/audit/example/survey.csv")
+        load_site(ROOT / "daemon/tools/audit/example/survey.csv")

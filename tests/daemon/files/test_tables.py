@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from daemon.errors import InputError
+from daemon.base.errors import InputError
 from daemon.files.headings import TEMPERATURE
 from daemon.files.table import read_table
 from daemon.files.text import read_text

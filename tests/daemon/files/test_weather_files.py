@@ -2,7 +2,7 @@ from datetime import UTC, datetime, timedelta, timezone
 
 import pytest
 
-from daemon.errors import InputError
+from daemon.base.errors import InputError
 from daemon.files.weather import read_weather
 
 CET = timezone(timedelta(hours=1))

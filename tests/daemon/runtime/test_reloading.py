@@ -5,13 +5,13 @@ from importlib.resources import files
 
 import pytest
 
-from daemon.cli.plant import load_scenario
-from daemon.commands.command import Command
-from daemon.errors import InputError
-from daemon.recording.replay import replay
-from daemon.recording.segments import segments_in
+from daemon.base.command import Command
+from daemon.base.errors import InputError
+from daemon.edges.command_log import REFUSALS_A_MINUTE
+from daemon.lab.plant import load_scenario
 from daemon.runtime import Daemon
-from daemon.runtime.command_log import REFUSALS_A_MINUTE
+from daemon.store.recording.replay import replay
+from daemon.store.recording.segments import segments_in
 from simulator.simulation import Simulation
 from tests.support.live import NO_REST, VirtualClock, live
 from tests.support.sites import make_site
@@ -22,7 +22,7 @@ pytestmark = virtual_time
 
 LONG_REST = {"min_off_s = 120": "min_off_s = 3000"}
 REWIRED = NO_REST | {"channel = 1": "channel = 2"}
-FORGE = (files("daemon.cli.demo") / "furnace" / "site.toml").read_text(encoding="utf-8")
+FORGE = (files("daemon.lab.demo") / "furnace" / "site.toml").read_text(encoding="utf-8")
 LOW_SOAK = {"to_c = 1200, ramp_k_h = 70": "to_c = 45, ramp_k_h = 300"}
 
 

@@ -8,11 +8,11 @@ from datetime import timedelta
 
 import pytest
 
-from daemon.clock import Instant
-from daemon.commands.command import Command
-from daemon.errors import RunError
+from daemon.base.clock import Instant
+from daemon.base.command import Command
+from daemon.base.errors import RunError
 from daemon.runtime import Daemon
-from daemon.state.files import StateFile
+from daemon.store.state.files import StateFile
 from tests.support.live import VirtualClock
 from tests.support.sites import SMALLEST, make_site
 from tests.support.twins import TwinLink, bench

@@ -5,10 +5,10 @@ import os
 
 import pytest
 
-from daemon.commands.command import Command
-from daemon.errors import RunError
-from daemon.runtime.gateway import COMMANDS_PER_CYCLE, QUEUED_COMMANDS
-from daemon.state.recovery import recover
+from daemon.base.command import Command
+from daemon.base.errors import RunError
+from daemon.edges.gateway import COMMANDS_PER_CYCLE, QUEUED_COMMANDS
+from daemon.store.state.recovery import recover
 from tests.support.live import NO_REST, VirtualClock, live
 from tests.support.sites import make_site
 from tests.support.virtual_time import virtual_time

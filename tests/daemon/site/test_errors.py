@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from daemon.errors import InputError
+from daemon.base.errors import InputError
 from daemon.site.loading import load_site
 from tests.support.outside import ROOT
 from tests.support.sites import SMALLEST, write_site
@@ -93,7 +93,7 @@ def test_names_survive_a_windows_code_page(tmp_path, name, encoding):
 @pytest.mark.parametrize("plant", ["hall", "furnace"])
 def test_a_mangled_file_loads_or_is_refused_with_a_message(tmp_path, plant):
     rng = random.Random(1)
-    lines = (ROOT / f"daemon/cli/demo/{plant}/site.toml").read_text("utf-8").splitlines()
+    lines = (ROOT / f"daemon/lab/demo/{plant}/site.toml").read_text("utf-8").splitlines()
     values = ["0", "-1", '"x"', "[]", "{}", "true", "[{}]", '"tc-1"', "{ a = 1 }", '["limit"]']
     counts = []
     for _ in range(60):

@@ -1,8 +1,8 @@
 import pytest
 
-from daemon.errors import InputError
-from daemon.site.review.findings import design_findings
+from daemon.base.errors import InputError
 from daemon.site.wiring import bus_specs, level_read_back, output_levels
+from daemon.tools.check.findings import design_findings
 from drivers.sample import Sample
 from tests.support.sites import make_site
 

@@ -3,7 +3,7 @@ import re
 import pytest
 from pydantic import BaseModel
 
-from daemon.errors import InputError
+from daemon.base.errors import InputError
 from daemon.files.documents import _members
 from daemon.site.loading import load_site
 from daemon.site.model import Site

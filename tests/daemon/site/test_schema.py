@@ -7,12 +7,12 @@ import tomllib
 import pytest
 from jsonschema import Draft202012Validator
 
+from daemon.base.errors import InputError
 from daemon.cli.init import Plant, init
-from daemon.cli.rehearsal import scenario_of
-from daemon.errors import InputError
+from daemon.lab.rehearsal import scenario_of
 from daemon.site.loading import load_site
-from daemon.site.review.findings import design_findings
 from daemon.site.schema import site_schema
+from daemon.tools.check.findings import design_findings
 from tests.support.outside import ROOT
 from tests.support.processes import radiantd
 from tests.support.sites import SMALLEST
@@ -42,7 +42,7 @@ def test_a_new_file_is_sound_and_can_be_rehearsed(tmp_path, plant):
     assert scenario_of(site)
 
 
-@pytest.mark.parametrize("path", ["cli/demo/hall", "cli/demo/furnace", "audit/example"])
+@pytest.mark.parametrize("path", ["lab/demo/hall", "lab/demo/furnace", "tools/audit/example"])
 def test_the_shipped_sites_fit_the_schema(path):
     text = (ROOT / f"daemon/{path}/site.toml").read_text("utf-8")
     assert list(Draft202012Validator(SCHEMA).iter_errors(tomllib.loads(text))) == []

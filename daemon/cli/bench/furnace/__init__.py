@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
+from daemon.base.errors import InputError
 from daemon.cli.output import JsonFlag
-from daemon.cli.plots import check_plot
-from daemon.errors import InputError
+from daemon.tools.plots import check_plot
 
 _HEAVIEST = 10
 
@@ -43,17 +43,17 @@ def bench_furnace(
 
     from functools import partial
 
-    from daemon.cli.bench.furnace.contest import run_controller
     from daemon.cli.bench.furnace.report import print_results
-    from daemon.cli.bench.furnace.story import make_story
-    from daemon.cli.bench.workers import run_jobs
-    from daemon.cli.plant import load_scenario
+    from daemon.lab.bench.furnace.contest import run_controller
+    from daemon.lab.bench.furnace.story import make_story
+    from daemon.lab.bench.workers import run_jobs
+    from daemon.lab.plant import load_scenario
 
     story = make_story(load_scenario(scenario), load_factor)
     names = [each.value for each in Contender if not only or each in only]
     outcomes = run_jobs({name: partial(run_controller, story, name) for name in names})
     if plot:
-        from daemon.cli.bench.furnace.plot import save_plot
+        from daemon.lab.bench.furnace.plot import save_plot
 
         save_plot(story, outcomes, Path(scenario).stem, plot)
     print_results(story, outcomes, scenario, load_factor, json)

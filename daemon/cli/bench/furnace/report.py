@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from daemon.cli.bench.furnace.contest import Outcome
-from daemon.cli.bench.furnace.story import SOAK_C, Story
 from daemon.cli.output import print_json, print_table, stdout
+from daemon.lab.bench.furnace.contest import Outcome
+from daemon.lab.bench.furnace.story import SOAK_C, Story
 
 _COLUMNS = {
     ">Over\nK": "{overshoot_k:.1f}",

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from daemon.cli.output import JsonFlag
-from daemon.cli.plots import check_plot
+from daemon.tools.plots import check_plot
 
 
 class Contender(StrEnum):
@@ -44,11 +44,11 @@ def bench_hall(
 
     from functools import partial
 
-    from daemon.cli.bench.hall.contest import run_controller
     from daemon.cli.bench.hall.report import print_results
-    from daemon.cli.bench.hall.season import make_season
-    from daemon.cli.bench.workers import run_jobs
-    from daemon.cli.plant import load_scenario
+    from daemon.lab.bench.hall.contest import run_controller
+    from daemon.lab.bench.hall.season import make_season
+    from daemon.lab.bench.workers import run_jobs
+    from daemon.lab.plant import load_scenario
 
     season = make_season(load_scenario(scenario), weather, weeks, seed)
     names = [each.value for each in Contender if not only or each in only]
@@ -57,7 +57,7 @@ def bench_hall(
         first=(Contender.RADIANTD, Contender.GLOBE_TUNED, Contender.HINDSIGHT),
     )
     if plot:
-        from daemon.cli.bench.hall.plot import save_plot
+        from daemon.lab.bench.hall.plot import save_plot
 
         save_plot(outcomes, Path(scenario).stem, plot)
     print_results(season, outcomes, scenario, weather, json)

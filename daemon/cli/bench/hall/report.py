@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from daemon.cli.bench.hall.contest import Outcome
-from daemon.cli.bench.hall.season import Season
 from daemon.cli.output import print_json, print_table, stdout
+from daemon.lab.bench.hall.contest import Outcome
+from daemon.lab.bench.hall.season import Season
 
 _HEADERS = (
     "Controller",

@@ -1,0 +1,197 @@
+"""One furnace: its programme or autotune gives a demand, and regulation meets it."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from daemon.base.clock import Instant
+from daemon.base.command import RefusedError
+from daemon.base.points import Reading
+from daemon.cycle.alarms import Condition, Severity
+from daemon.cycle.furnace.drift import DriftCheck
+from daemon.cycle.furnace.record import Record
+from daemon.cycle.furnace.regulation import Demand, Regulation
+from daemon.cycle.furnace.sequencer import Sequencer, Spread
+from daemon.cycle.heaters import Heater
+from daemon.cycle.safety.furnace import Permit
+from daemon.site.model import Site
+
+_TUNING_ROOM_K = 40.0  # an autotune swings about its temperature, and must stay below max_c
+
+
+class Firing(NamedTuple):
+    """What a furnace is doing in one cycle."""
+
+    state: str  # idle, running, held, autotune or tripped
+    reason: str
+    setpoint_c: float | None
+    segment: int | None  # from 1
+    remaining_s: float | None
+    outputs: Mapping[str, float]  # by section, 0 to 1
+    drifts_k: Mapping[str, float | None]
+    power_kw: float  # metered, or else from the ratings
+    door_open: bool
+    record: Record | None
+
+
+class FurnaceControl:
+    def __init__(self, site: Site, name: str, heaters: Mapping[str, Heater]) -> None:
+        self._name = name
+        self._furnace = furnace = site.furnaces[name]
+        self._heaters = [heaters[each] for each in furnace.heaters]
+        self.sequencer = Sequencer(name, furnace)
+        self.regulation = Regulation(site, name, heaters)
+        self._drifts = {
+            part: DriftCheck(section.drift_k)
+            for part, section in furnace.sections.items()
+            if section.pyrometer
+        }
+        self._tuning_c = 0.0
+        self._blocked_s = 0.0
+        self._permit = Permit("starting", False, frozenset(), False)
+        self._measured_c: dict[str, float | None] = {}
+        self._spread: Spread | None = None
+
+    @property
+    def busy(self) -> bool:
+        return self.sequencer.progress is not None or self.regulation.autotuning
+
+    def observe(self, readings: Mapping[str, Reading], permit: Permit) -> None:
+        """Comes before the cycle's commands, which are judged on it."""
+        sections = self._furnace.sections
+        self._permit = permit
+        self._measured_c = {part: readings[it.sensor].number for part, it in sections.items()}
+        known_c = [
+            c + self.regulation.behind_k.get(part, 0.0) - sections[part].offset_k
+            for part, c in self._measured_c.items()
+            if c is not None
+        ]
+        self._spread = None if permit.objection else Spread(min(known_c), max(known_c))
+
+    def start(self, now: Instant, programme: str) -> None:
+        self.sequencer.start(now, programme, self._ready())
+
+    def autotune(self, at_c: float) -> None:
+        self._ready()
+        if not self._heaters:
+            raise RefusedError("it has no heaters of its own to tune")
+        if not 50 <= at_c <= (top_c := self._furnace.max_c - _TUNING_ROOM_K):
+            raise RefusedError(f"an autotune needs a temperature from 50 to {top_c:g} °C")
+        self._tuning_c = at_c
+        self.regulation.start_autotune(at_c)
+
+    def abort(self, now: Instant, cause: str, alarm: bool) -> None:
+        if self.regulation.autotuning:
+            self.regulation.cancel_autotune()
+        self.sequencer.abort(now, cause, alarm)
+
+    def step(
+        self, now: Instant, step_s: float, readings: Mapping[str, Reading]
+    ) -> tuple[Firing, dict[str, float]]:
+        """What it is doing, and the levels that it asks for."""
+        permit, sequencer = self._permit, self.sequencer
+        self._blocked_s = self._blocked_s + step_s if permit.objection else 0.0
+        if permit.objection and (permit.tripped or self._blocked_s > self._furnace.blind_s):
+            self.abort(now, permit.objection, alarm=True)
+        power_kw = self._power_kw(readings)
+        sequencer.step(now, step_s, self._spread, power_kw)
+        demand = self._demand()
+        cut = self._furnace.sections.keys() if permit.objection else permit.cut
+        levels = self.regulation.step(
+            now.monotonic_s, step_s, demand, self._measured_c, cut, permit.door_open
+        )
+        self._check_drift(step_s, readings)
+        progress = sequencer.progress
+        firing = Firing(
+            *self._state(),
+            demand.setpoint_c if demand else None,
+            progress.position.segment + 1 if progress else None,
+            progress.remaining_s() if progress else None,
+            dict(self.regulation.outputs),
+            {part: check.drift_k for part, check in self._drifts.items()},
+            power_kw,
+            permit.door_open,
+            sequencer.record,
+        )
+        return firing, levels
+
+    def conditions(self) -> Iterator[Condition]:
+        name, progress = self._name, self.sequencer.progress
+        if self.sequencer.failure:
+            yield self.sequencer.failure
+        if progress and progress.stalled:
+            yield Condition(
+                f"furnaces/{name}/holdback",
+                Severity.WARNING,
+                f"Furnace {name} has made no headway towards {progress.segment.to_c:g} °C for "
+                f"{progress.programme.holdback_limit_min:g} minutes. The programme waits, and no "
+                "soak time is counted. Check elements, doors, load and the power cap.",
+            )
+        if problem := self.regulation.autotune_problem:
+            message = f"The autotune of furnace {name} gave up: {problem}. The old tuning stays."
+            yield Condition(f"furnaces/{name}/autotune", Severity.WARNING, message)
+        for part, check in self._drifts.items():
+            if check.excessive:
+                yield Condition(
+                    f"furnaces/{name}/sections/{part}/drift",
+                    Severity.WARNING,
+                    f"In section {part} of furnace {name} the thermocouple reads "
+                    f"{check.drift_k:+.0f} K against the pyrometer. Control goes on by the "
+                    "thermocouple. Check both against a reference, and the pyrometer's window.",
+                )
+
+    def learned(self) -> dict[str, Any]:
+        drifts_k = {part: check.drift_k for part, check in self._drifts.items()}
+        return {"regulation": self.regulation.snapshot(), "drifts_k": drifts_k}
+
+    def recall(self, learned: Mapping[str, Any]) -> None:
+        self.regulation.restore(learned["regulation"])
+        for part, check in self._drifts.items():
+            check.drift_k = learned["drifts_k"].get(part)
+
+    def _ready(self) -> Spread:
+        if self.busy:
+            raise RefusedError("the furnace is busy; abort that first")
+        if self._spread is None:
+            raise RefusedError(f"the furnace is held off: {self._permit.objection}")
+        return self._spread
+
+    def _demand(self) -> Demand | None:
+        sequencer = self.sequencer
+        if sequencer.progress and not sequencer.recovering:
+            return sequencer.progress.demand(moving=not sequencer.held)
+        return Demand(self._tuning_c, 0.0, self._tuning_c) if self.regulation.autotuning else None
+
+    def _state(self) -> tuple[str, str]:
+        permit, progress = self._permit, self.sequencer.progress
+        if permit.tripped:
+            return "tripped", f"held off: {permit.objection}"
+        if self.regulation.autotuning:
+            state, reason = "autotune", "tuning itself"
+        elif progress is None:
+            state, reason = "idle", "no programme is running"
+        elif self.sequencer.held:
+            state, reason = "held", "held by the operator"
+        elif progress.position.holdback:
+            state, reason = "running", "waiting for the furnace to catch up"
+        else:
+            state, reason = "running", "soaking" if progress.soaking else "ramping"
+        if permit.objection:
+            return state, f"held off: {permit.objection}"
+        return state, f"{reason}, with a door open" if permit.door_open else reason
+
+    def _power_kw(self, readings: Mapping[str, Reading]) -> float:
+        meter = self._furnace.meter
+        if meter and (metered_kw := readings[meter].number) is not None:
+            return metered_kw
+        return sum([heater.level * heater.section.installed_kw for heater in self._heaters])
+
+    def _check_drift(self, step_s: float, readings: Mapping[str, Reading]) -> None:
+        progress = self.sequencer.progress
+        steady = progress and progress.soaking and not progress.position.holdback
+        for part, check in self._drifts.items():
+            couple_c = self._measured_c[part]
+            seen_c = readings[self._furnace.sections[part].pyrometer or ""].number
+            if not steady or self._permit.door_open or couple_c is None or seen_c is None:
+                check.add(step_s, None)
+            else:
+                check.add(step_s, couple_c - seen_c)

@@ -1,0 +1,134 @@
+"""All zones together: they share the power cap, and their heaters shine on the same heads."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from daemon.base.clock import Instant
+from daemon.base.points import Reading
+from daemon.cycle.hall.staging import Staging
+from daemon.cycle.hall.zone import Decision, ZoneControl
+from daemon.cycle.heaters import Heater
+from daemon.cycle.measure.climate import Climate
+from daemon.cycle.safety.exposure import Exposure
+from daemon.site.model import Site
+
+_FADING_LAGS = 6  # after which a heater's glow is down to a quarter of a per cent
+
+
+class Request(NamedTuple):
+    decisions: dict[str, Decision]
+    levels: dict[str, float]
+    empty: frozenset[str]  # zones that nobody will enter before the heaters have cooled
+
+
+class HallControl:
+    def __init__(self, site: Site, heaters: Mapping[str, Heater], exposure: Exposure) -> None:
+        self._site = site
+        self._exposure = exposure
+        members = {
+            name: [heaters[each] for each in zone.heaters]
+            for name, zone in site.zones.items()
+            if zone.heaters
+        }
+        self._heaters = {heater.name: heater for group in members.values() for heater in group}
+        self._zone_of = {heater.name: name for name, group in members.items() for heater in group}
+        self.zones = {name: ZoneControl(site, name, group) for name, group in members.items()}
+        self._staging = {name: Staging(group) for name, group in members.items()}
+        self._fading_s = {
+            name: _FADING_LAGS * max(heater.section.response_s for heater in group)
+            for name, group in members.items()
+            if site.zones[name].empty_when_unoccupied
+        }
+        by_hours: dict[frozenset[str], list[str]] = {}
+        for name in members:
+            by_hours.setdefault(frozenset(site.zones[name].occupied), []).append(name)
+        self._peers = [group for group in by_hours.values() if len(group) > 1]
+        self._cap_kw = site.site.power_cap_kw
+        self._levels: dict[str, float] = {}
+        self._empty: frozenset[str] = frozenset()
+        self._barred: frozenset[str] = frozenset()
+        self._most = self._most_outputs()
+
+    def decide(
+        self,
+        now: Instant,
+        step_s: float,
+        climates: dict[str, Climate],
+        readings: Mapping[str, Reading],
+        barred: frozenset[str],
+    ) -> Request:
+        """A zone that has lost its globe gets its entry in `climates` completed by its model."""
+        posix_s = now.utc.timestamp()
+        self._barred, decisions = barred, {}
+        peers_c = self._peers_c(climates)
+        for name, zone in self.zones.items():
+            climate = zone.observe(posix_s, step_s, climates[name], readings, peers_c.get(name))
+            climates[name] = climate
+            decisions[name] = zone.decide(posix_s, climate, readings, self._most[name])
+        if self._cap_kw is not None:
+            self._share_cap(decisions, self._cap_kw)
+        if self._fading_s:
+            self._empty = frozenset(
+                name
+                for name, fading_s in self._fading_s.items()
+                if posix_s + fading_s < self.zones[name].aims.empty_until_s
+            )
+        levels = self._levels = {name: heater.level for name, heater in self._heaters.items()}
+        for name, staging in self._staging.items():
+            decision, zone = decisions[name], self.zones[name]
+            demand_kw = decision.output * zone.power_kw
+            staging.share(now.monotonic_s, step_s, demand_kw, levels, self._headroom)
+        return Request(decisions, levels, self._empty)
+
+    def _peers_c(self, climates: Mapping[str, Climate]) -> dict[str, float]:
+        """For each zone, the mean air of the others that keep its hours."""
+        means_c: dict[str, float] = {}
+        for group in self._peers:
+            air_c = {name: c for name in group if (c := climates[name].air.number) is not None}
+            if (others := len(air_c) - 1) > 0:
+                total_c = sum(air_c.values())
+                means_c |= {name: (total_c - own_c) / others for name, own_c in air_c.items()}
+        return means_c
+
+    def _share_cap(self, decisions: dict[str, Decision], cap_kw: float) -> None:
+        demand_kw = sum(each.output * self.zones[name].power_kw for name, each in decisions.items())
+        for name, each in decisions.items():
+            if demand_kw > cap_kw and each.output:
+                reason = f"{each.reason}, held back by the power cap"
+                output = each.output * cap_kw / demand_kw
+                decisions[name] = each._replace(output=output, reason=reason)
+
+    def _headroom(self, name: str) -> float:
+        if name in self._barred:
+            return 0.0
+        levels, heaters = self._levels, self._heaters
+        level = self._exposure.headroom(name, levels, self._empty)
+        if self._cap_kw is not None:
+            used_kw = sum([levels[h] * each.section.installed_kw for h, each in heaters.items()])
+            spare = (self._cap_kw - used_kw) / heaters[name].section.installed_kw
+            level = min(level, levels[name] + spare + 1e-9)
+        zone = self._zone_of[name]
+        limit_k = self._site.zones[zone].asymmetry_limit_k
+        if limit_k is not None and zone not in self._empty:
+            level = min(level, self._within_asymmetry(name, zone, limit_k))
+        return level
+
+    def _within_asymmetry(self, name: str, zone: str, limit_k: float) -> float:
+        without_k = self._exposure.asymmetry_k(self._levels | {name: 0.0}, zone)
+        with_k = self._exposure.asymmetry_k(self._levels | {name: 1.0}, zone)
+        if without_k is None or with_k is None or with_k <= max(limit_k, without_k):
+            return 1.0
+        return (limit_k - without_k) / (with_k - without_k)
+
+    def _most_outputs(self) -> dict[str, float]:
+        """What each zone can count on when all heat up at once: they take a heater each in turn."""
+        self._levels = dict.fromkeys(self._heaters, 0.0)
+        turn = {h: i for zone in self._site.zones.values() for i, h in enumerate(zone.heaters)}
+        for name in sorted(self._heaters, key=turn.__getitem__):
+            self._levels[name] = self._heaters[name].section.level_at_most(self._headroom(name))
+        most = dict.fromkeys(self.zones, 0.0)
+        for name, level in self._levels.items():
+            zone = self._zone_of[name]
+            power_kw = self._heaters[name].section.installed_kw
+            most[zone] += level * power_kw / self.zones[zone].power_kw
+        return most

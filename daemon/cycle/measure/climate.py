@@ -1,0 +1,91 @@
+"""What a person in a zone feels, from whichever of its sensors work."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import NamedTuple
+
+from daemon.base.points import Quality, Reading
+from daemon.site.tables.zones import ZoneSection
+from models.comfort.globe import air_weight, convection_ratio, mean_radiant_c
+from models.comfort.surfaces import radiant_from_surfaces_c
+from models.constants import OutOfRangeError
+from models.sensors.uncertainty import as_limit, expanded
+
+_FILM_DOUBT = 0.15  # of the globe's convection, for an air speed that is only stated
+_ONE_SENSOR_K = 3.0  # how far operative temperature may lie from air alone
+_GLOBE_ALONE_K = 0.7
+_VIEW_DOUBT = 0.2  # of each view factor, since people move about
+_NO_GLOBE = Reading(None)
+_NO_RADIANT = Reading(None, "°C", Quality.BAD, "needs both the air sensor and a globe")
+
+
+class Climate(NamedTuple):
+    air: Reading
+    radiant: Reading
+    operative: Reading
+
+
+def zone_climate(zone: ZoneSection, readings: Mapping[str, Reading]) -> Climate:
+    air = readings[zone.air]
+    globe = readings[zone.globe] if zone.globe else _NO_GLOBE
+    if (air_c := air.number) is not None and (globe_c := globe.number) is not None:
+        with suppress(OutOfRangeError):
+            return _from_both(air, air_c, globe, globe_c, zone.air_speed_m_s)
+    radiant = _from_surfaces(zone, readings) if zone.surfaces else _NO_RADIANT
+    if air.number is not None and radiant.number is not None:
+        of_air = air_weight(zone.air_speed_m_s)
+        value_c = of_air * air.number + (1 - of_air) * radiant.number
+        return Climate(air, radiant, derived(value_c, "°C", (air, of_air), (radiant, 1 - of_air)))
+    for sensor, why, limit_k in (
+        (air, "from air alone", _ONE_SENSOR_K),
+        (globe, "from the globe alone", _GLOBE_ALONE_K),
+    ):
+        if sensor.number is not None:
+            uncertainty = expanded((as_limit(sensor.uncertainty), limit_k))
+            return Climate(
+                air, radiant, Reading(sensor.number, "°C", Quality.UNCERTAIN, why, uncertainty)
+            )
+    return Climate(air, radiant, Reading(None, "°C", air.quality, "no working temperature sensor"))
+
+
+def derived(value: float, unit: str | None, *sources: tuple[Reading, float]) -> Reading:
+    """A result with the doubts of its sources, each given with the result's slope against it."""
+    doubt = next((source.reason for source, _ in sources if source.reason), None)
+    uncertainty = expanded(slope * as_limit(source.uncertainty) for source, slope in sources)
+    return Reading(value, unit, Quality.UNCERTAIN if doubt else Quality.GOOD, doubt, uncertainty)
+
+
+def _from_surfaces(zone: ZoneSection, readings: Mapping[str, Reading]) -> Reading:
+    seen, limits_k = [], []
+    doubt = "from the surfaces, without the globe" if zone.globe else None
+    for name, view_factor in zone.surfaces.items():
+        surface = readings[name]
+        if (surface_c := surface.number) is None:
+            # The others cannot stand in for it: it may be the hot one.
+            return Reading(None, "°C", surface.quality, f"no reading from the surface {name}")
+        seen.append((surface_c, view_factor))
+        limits_k.append(view_factor * as_limit(surface.uncertainty))
+        doubt = doubt or surface.reason
+    radiant_c = radiant_from_surfaces_c(seen)
+    limits_k += [_VIEW_DOUBT * factor * (surface_c - radiant_c) for surface_c, factor in seen]
+    quality = Quality.UNCERTAIN if doubt else Quality.GOOD
+    return Reading(radiant_c, "°C", quality, doubt, expanded(limits_k))
+
+
+def _from_both(
+    air: Reading, air_c: float, globe: Reading, globe_c: float, speed_m_s: float
+) -> Climate:
+    radiant_c = mean_radiant_c(globe_c, air_c, speed_m_s)
+    ratio = convection_ratio(globe_c, air_c, speed_m_s)
+    air_k, globe_k = as_limit(air.uncertainty), as_limit(globe.uncertainty)
+    film_k = _FILM_DOUBT * (radiant_c - globe_c)
+    doubt = air.reason or globe.reason
+    quality = Quality.UNCERTAIN if doubt else Quality.GOOD
+
+    def mix(of_air: float) -> Reading:
+        # An error in the air moves radiant temperature the other way, so it partly cancels.
+        rest = 1 - of_air
+        limits = (of_air - rest * ratio) * air_k, rest * (1 + ratio) * globe_k, rest * film_k
+        return Reading(of_air * air_c + rest * radiant_c, "°C", quality, doubt, expanded(limits))
+
+    return Climate(air, mix(0.0), mix(air_weight(speed_m_s)))

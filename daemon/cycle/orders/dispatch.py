@@ -1,0 +1,81 @@
+"""Finds what a command's point belongs to, and remembers the orders that stand."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from daemon.base.clock import Instant
+from daemon.base.command import Ack, Command, RefusedError
+from daemon.cycle.alarms import Annunciator
+from daemon.cycle.furnace.control import FurnaceControl
+from daemon.cycle.hall.control import HallControl
+from daemon.cycle.hall.planner import Forecast
+from daemon.cycle.orders import furnaces, values, zones
+from daemon.cycle.safety.latches import Latches
+
+
+class Dispatcher:
+    def __init__(
+        self,
+        hall: HallControl,
+        fired: Mapping[str, FurnaceControl],
+        latches: Latches,
+        annunciator: Annunciator,
+    ) -> None:
+        self._hall = hall
+        self._furnaces = fired
+        self._latches = latches
+        self._annunciator = annunciator
+        self._orders = {n: zones.ZoneOrders(z.aims.zone, z.aims) for n, z in hall.zones.items()}
+        self._forecast: Forecast | None = None
+        self.revision = 0
+
+    def apply(self, now: Instant, command: Command) -> Ack:
+        try:
+            self._route(now, command.point, command.value)
+        except RefusedError as error:
+            return Ack(command, str(error))
+        self.revision += 1
+        return Ack(command)
+
+    def snapshot(self) -> dict[str, Any]:
+        orders = {name: each.snapshot() for name, each in self._orders.items()}
+        return {"zones": orders, "forecast": self._forecast and list(map(list, self._forecast))}
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        for name in self._orders.keys() & saved["zones"].keys():
+            self._orders[name].restore(saved["zones"][name])
+        if forecast := saved["forecast"]:
+            self._expect(Forecast(*map(tuple, forecast)))
+
+    def _route(self, now: Instant, point: str, value: Any) -> None:
+        match point.split("/"):
+            case ["zones", name, key] if name in self._orders and key in zones.KEYS:
+                self._orders[name].apply(now, key, value)
+            case ["furnaces", name, key] if name in self._furnaces and key in furnaces.KEYS:
+                furnace = self._furnaces[name]
+                furnaces.command_furnace(now, name, furnace, self._latches, key, value)
+            case ["site", "forecast"]:
+                self._expect(zones.forecast_of(value))
+            case ["alarms", "acknowledge"]:
+                self._annunciator.acknowledge(None if value == "all" else values.text(value))
+            case ["alarms", "reset"]:
+                self._reset(values.text(value))
+            case _:
+                raise RefusedError("there is no such point that takes commands")
+
+    def _expect(self, forecast: Forecast | None) -> None:
+        self._forecast = forecast
+        for zone in self._hall.zones.values():
+            zone.planner.forecast = forecast
+
+    def _reset(self, alarm_id: str) -> None:
+        failed = [
+            furnace.sequencer
+            for furnace in self._furnaces.values()
+            if (failure := furnace.sequencer.failure) and alarm_id in ("all", failure.id)
+        ]
+        if not (alarm_id == "all" or failed or alarm_id in self._latches.tripped):
+            raise RefusedError("there is no such latched alarm")
+        self._latches.reset("" if alarm_id == "all" else alarm_id)
+        for sequencer in failed:
+            sequencer.forget_failure()

@@ -1,0 +1,68 @@
+"""All of safety behind one door: the watchers and latches, and the vetoes that obey them."""
+
+from collections.abc import Mapping
+
+from daemon.base.points import Reading
+from daemon.cycle.alarms import Condition
+from daemon.cycle.heaters import Heater
+from daemon.cycle.safety.exposure import Exposure
+from daemon.cycle.safety.furnace import FurnaceVeto
+from daemon.cycle.safety.latches import Latches
+from daemon.cycle.safety.veto import Veto, is_fit
+from daemon.cycle.safety.watchers import contacts
+from daemon.cycle.safety.watchers.base import Findings, Seen, Watcher
+from daemon.cycle.safety.watchers.furnace import furnace_watchers
+from daemon.cycle.safety.watchers.hall import hall_watchers
+from daemon.site.model import Site
+from drivers.sample import DeviceHealth
+
+
+class Guard:
+    def __init__(self, site: Site, heaters: Mapping[str, Heater], exposure: Exposure) -> None:
+        self._site = site
+        self.latches = latches = Latches()
+        self.hall = Veto(site, heaters, exposure, latches)
+        self.furnaces = {
+            name: FurnaceVeto(site, name, heaters, latches)
+            for name, furnace in site.furnaces.items()
+            if furnace.sections
+        }
+        self.watchers: dict[str, Watcher] = {
+            "emergency-stop": contacts.StopWatcher(site),
+            "lockout": contacts.LockoutWatcher(site),
+            "read-back": contacts.ReadBackWatcher(site),
+            "proof": contacts.ProofWatcher(site),
+            **hall_watchers(site),
+            **furnace_watchers(site),
+        }
+        self.stopped = False
+        self._switching = {device for heater in site.heaters.values() for device in heater.devices}
+
+    def watch(self, seen: Seen, conditions: list[Condition]) -> dict[str, str]:
+        """Returns the sensors that must not be believed, and why."""
+        self.latches.begin_cycle()
+        findings = Findings(self.latches, conditions, {})
+        for watcher in self.watchers.values():
+            watcher.watch(seen, findings)
+        return findings.distrusted
+
+    def held_off(self, readings: Mapping[str, Reading]) -> str | None:
+        """Why nothing on the site may heat."""
+        if self.stopped:
+            return "the daemon has stopped"
+        stop = self._site.safety.emergency_stop
+        if stop and readings[stop].value is None:
+            return "the emergency stop cannot be read"
+        return self.latches.first("site/")
+
+    def barred(self, health: Mapping[str, DeviceHealth]) -> frozenset[str]:
+        """Heaters that are out of service on their own account."""
+        unfit = {device for device in self._switching if not is_fit(health.get(device))}
+        if not (unfit or self.latches.tripped):
+            return frozenset()
+        latched = {key.split("/")[1] for key in self.latches.tripped if key.startswith("heaters/")}
+        return frozenset(
+            name
+            for name, heater in self._site.heaters.items()
+            if name in latched or not unfit.isdisjoint(heater.devices)
+        )

@@ -1,0 +1,47 @@
+"""Trips that hold heat off until a person resets them, across restarts too."""
+
+from collections.abc import Mapping
+
+from daemon.base.command import RefusedError
+from daemon.cycle.alarms import Condition, Severity
+
+
+class Latches:
+    """An alarm's id begins with what it stops: `site/`, or a furnace, zone or heater."""
+
+    def __init__(self) -> None:
+        self.tripped: dict[str, Condition] = {}
+        self.revision = 0
+        self._standing: set[str] = set()  # whose cause was seen in this cycle
+
+    def begin_cycle(self) -> None:
+        self._standing.clear()
+
+    def trip(self, alarm_id: str, message: str) -> None:
+        """Call it in every cycle for as long as the cause is there."""
+        self._standing.add(alarm_id)
+        if alarm_id not in self.tripped:
+            self.tripped[alarm_id] = Condition(alarm_id, Severity.CRITICAL, message, latched=True)
+            self.revision += 1
+
+    def first(self, prefix: str) -> str | None:
+        """What the earliest trip under this prefix is called."""
+        for alarm_id in self.tripped:
+            if alarm_id.startswith(prefix):
+                return alarm_id.rpartition("/")[2].replace("-", " ")
+        return None
+
+    def reset(self, prefix: str) -> None:
+        found = [alarm_id for alarm_id in self.tripped if alarm_id.startswith(prefix)]
+        if standing := [alarm_id for alarm_id in found if alarm_id in self._standing]:
+            raise RefusedError(f"the cause of {standing[0]} is still there")
+        for alarm_id in found:
+            del self.tripped[alarm_id]
+            self.revision += 1
+
+    def snapshot(self) -> dict[str, str]:
+        return {alarm_id: condition.message for alarm_id, condition in self.tripped.items()}
+
+    def restore(self, saved: Mapping[str, str]) -> None:
+        for alarm_id, message in saved.items():
+            self.tripped[alarm_id] = Condition(alarm_id, Severity.CRITICAL, message, latched=True)

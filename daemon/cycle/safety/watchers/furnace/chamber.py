@@ -1,0 +1,79 @@
+"""What the furnace watchers share: a sensor, and the heat and doors that act on it."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from daemon.cycle.alarms import Condition, Severity
+from daemon.cycle.safety.watchers.base import Findings, Seen, Watcher
+from daemon.site.model import Site
+
+ROOM_C = 20.0
+FULL = 0.8  # of a section's power
+TRIPPED = "Heat and contactor are off until it is reset."
+
+
+def relaxed(value: float, target: float, step_s: float, lag_s: float) -> float:
+    return value + (target - value) * step_s / (step_s + lag_s)
+
+
+def temperatures_c(seen: Seen, sensors: Iterable[str]) -> list[float]:
+    return [value for name in sensors if (value := seen.readings[name].number) is not None]
+
+
+class Chamber:
+    """A section as its sensor sees it; for a limit sensor, the whole furnace."""
+
+    def __init__(self, site: Site, name: str, sensor: str, heaters: Iterable[str]) -> None:
+        self.name, self.sensor = name, sensor
+        self.furnace = furnace = site.furnaces[name]
+        ratings_kw = {each: site.heaters[each].installed_kw for each in heaters}
+        self.shares = {each: kw / sum(ratings_kw.values()) for each, kw in ratings_kw.items()}
+        self.neighbours = [it.sensor for it in furnace.sections.values() if it.sensor != sensor]
+
+    def level(self, seen: Seen) -> float:
+        """The share of its power that was on. It is 0 for a remote section, which has no say."""
+        level, levels = 0.0, seen.levels
+        for heater, share in self.shares.items():
+            level += share * levels[heater]
+        return level
+
+    def door_open(self, seen: Seen) -> bool:
+        return any(seen.readings[door].value for door in self.furnace.all_doors)
+
+    def trip(self, findings: Findings, kind: str, what: str, check: str) -> None:
+        message = f"Furnace {self.name}: {self.sensor} {what}. {TRIPPED} Check {check}."
+        findings.latches.trip(f"furnaces/{self.name}/{kind}", message)
+
+    def warn(self, findings: Findings, kind: str, what: str, check: str) -> None:
+        message = f"Furnace {self.name}: {self.sensor} {what}. Control goes on. Check {check}."
+        alarm_id = f"furnaces/{self.name}/{self.sensor}/{kind}"
+        findings.conditions.append(Condition(alarm_id, Severity.WARNING, message))
+
+
+def chambers(site: Site) -> tuple[dict[str, Chamber], dict[str, Chamber]]:
+    """Those of the sections, and those of the limit sensors."""
+    sections, limits = {}, {}
+    for name, furnace in site.furnaces.items():
+        for part, it in furnace.sections.items():
+            sections[f"{name}/{part}"] = Chamber(site, name, it.sensor, it.heaters)
+        for sensor in furnace.limit_sensors if furnace.sections else ():
+            limits[f"{name}/limits/{sensor}"] = Chamber(site, name, sensor, furnace.heaters)
+    return sections, limits
+
+
+class Each(Watcher):
+    """One kind of watcher, in every place that has it."""
+
+    def __init__(self, watchers: Mapping[str, Watcher]) -> None:
+        self._watchers = watchers
+
+    def watch(self, seen: Seen, findings: Findings) -> None:
+        for watcher in self._watchers.values():
+            watcher.watch(seen, findings)
+
+    def snapshot(self) -> dict[str, Any]:
+        return {key: saved for key, it in self._watchers.items() if (saved := it.snapshot())}
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        for key in self._watchers.keys() & saved.keys():
+            self._watchers[key].restore(saved[key])

@@ -1,0 +1,87 @@
+"""The metered power against the ratings of the groups that are switched on."""
+
+from collections import deque
+
+from daemon.cycle.alarms import Condition, Severity
+from daemon.cycle.safety.watchers.base import Findings, Seen, Watcher
+from daemon.cycle.safety.watchers.furnace.chamber import TRIPPED, relaxed
+from daemon.cycle.safety.watchers.furnace.groups import Groups, Weighing
+from daemon.site.model import Site
+
+_WIDE = 0.25  # of power, for mains within 10 %
+_NARROW = 0.1  # once the mains are known, for a sudden change of 5 %
+_MAINS_S = 300.0
+_WRITE_S = 5.0  # the longest that an order takes to reach its relay, if a cycle is longer
+_SURE = 4.0  # readings
+_DOUBT = 0.15  # what a reading that fits takes back
+
+
+class Meter(Watcher):
+    def __init__(self, site: Site, name: str) -> None:
+        furnace = site.furnaces[name]
+        self._name, self._sensor = name, furnace.meter or ""
+        self._ratings_kw = {each: site.heaters[each].installed_kw for each in furnace.heaters}
+        self._margin_kw = min(self._ratings_kw.values(), default=0.0) / 2
+        self._known = not any(it.remote for it in furnace.sections.values())
+        self._lag_s = min(site.site.cycle_s, _WRITE_S) + furnace.meter_lag_s
+        self._memory_s = site.stale_s(self._sensor) + self._lag_s
+        self._steps: deque[tuple[float, float, set[str]]] = deque()  # its end, kW, and who was on
+        self._read_s: float | None = None
+        self._over = self._under = 0.0
+        self._mains, self._tolerance = 1.0, _WIDE  # metered over rated power
+        switched = [n for n in furnace.heaters if site.heaters[n].control == "on-off"]
+        self._groups = Groups({n: self._ratings_kw[n] for n in switched if self._known})
+
+    def watch(self, seen: Seen, findings: Findings) -> None:
+        steps, groups, levels = self._steps, self._groups, seen.levels
+        told_kw = sum(kw * levels[name] for name, kw in self._ratings_kw.items())
+        steps.append((seen.now_s, told_kw, {name for name in self._ratings_kw if levels[name]}))
+        if seen.gap:
+            steps.append((seen.now_s, 0.0, set()))
+        while steps[0][0] < seen.now_s - self._memory_s:
+            steps.popleft()
+        reading = seen.readings[self._sensor]
+        power_kw, read_s = reading.number, reading.time_s
+        if power_kw is None or read_s is None:
+            return
+        if read_s != self._read_s:
+            self._weigh(power_kw, read_s)
+        if self._over >= _SURE or groups.welded:
+            findings.latches.trip(
+                f"furnaces/{self._name}/welded-relay",
+                f"Furnace {self._name} draws {power_kw:.0f} kW, more than is switched on. "
+                f"{TRIPPED} Check for a welded relay, with the supply off.",
+            )
+            groups.forget()
+        if self._under >= 2 * _SURE or groups.open:
+            what = "draws less power than is switched on"
+            if groups.open:
+                what = "has a group whose switching does not show on the meter"
+            message = (
+                f"Furnace {self._name} {what}. Control goes on. "
+                "Check the elements, their fuses and relays."
+            )
+            alarm_id = f"furnaces/{self._name}/open-element"
+            findings.conditions.append(Condition(alarm_id, Severity.WARNING, message))
+
+    def _weigh(self, power_kw: float, read_s: float) -> None:
+        """Against the most and the least that can have been on while the meter measured."""
+        step_s, self._read_s = min(read_s - (self._read_s or read_s), _MAINS_S), read_s
+        recent = [step for step in self._steps if step[0] >= read_s - self._lag_s]
+        _, recent_kw, on = zip(*recent, strict=True)
+        weighing = Weighing(read_s, power_kw, min(recent_kw), max(recent_kw))
+        self._groups.weigh(weighing, step_s, set.intersection(*on), set.union(*on))
+        least_kw, most_kw = self._mains * weighing.least_kw, self._mains * weighing.most_kw
+        nearest_kw = min(max(power_kw, least_kw), most_kw)
+        wrong = abs(power_kw - nearest_kw) > max(self._tolerance * nearest_kw, self._margin_kw)
+        over, under = wrong and power_kw > most_kw and self._known, wrong and power_kw < least_kw
+        weight = 0.5 if most_kw else 1.0  # relays on several boards do not switch as one
+        self._over = min(_SURE, max(0.0, self._over + (weight if over else -_DOUBT * weight)))
+        if least_kw:
+            self._under = min(3 * _SURE, max(0.0, self._under + (1 if under else -_DOUBT)))
+        if not most_kw or self._groups.in_doubt:  # the mains may drift unseen
+            self._tolerance = relaxed(self._tolerance, _WIDE, step_s, 10 * _MAINS_S)
+        elif least_kw and not wrong and self._known:
+            mains = relaxed(self._mains, self._mains * power_kw / nearest_kw, step_s, _MAINS_S)
+            self._mains = min(max(mains, 1 - _WIDE), 1 + _WIDE)
+            self._tolerance = relaxed(self._tolerance, _NARROW, step_s, 2 * _MAINS_S)

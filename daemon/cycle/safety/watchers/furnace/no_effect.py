@@ -1,0 +1,98 @@
+"""Heat without effect: a thermocouple out of its chamber, or elements that give nothing."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from daemon.cycle.safety.watchers.base import Findings, Seen, Watcher
+from daemon.cycle.safety.watchers.furnace.chamber import FULL, ROOM_C, Chamber, relaxed
+from models.constants import ZERO_C_K
+
+_RISE_K = 3.0  # counts as an answer to heat
+_COLD_C = 60.0  # below it, holding a temperature takes next to no heat
+_STALLS_FROM = 0.5  # of max_c: a sound furnace does not run out of power lower down
+_DOSE_S = 900.0  # of full power without an answer, until the section's own is known
+_LEAST_DOSE_S, _DOSE_MARGIN = 450.0, 4.0
+_PROVEN_K = 100.0  # a heat-up this far shows that its start was sound
+_FALL_SHARE, _LEAST_FALL_K, _FALL_S = 0.15, 30.0, 90.0
+_PEAK_FADES_S = 300.0  # below full heat, where a fall may be what the programme wants
+_WEAK_S, _SINKING_S = 1800.0, 600.0  # of full heat without an answer
+_IDLE = 0.03  # of full power
+_CHECK = "that the thermocouple is in the chamber, the doors, and the elements and their supply"
+
+
+class NoEffect(Watcher):
+    def __init__(self, chamber: Chamber) -> None:
+        self._chamber = chamber
+        self._stall_c = max(_STALLS_FROM * chamber.furnace.max_c, 2 * _COLD_C)
+        self._lag_s = max(20.0, chamber.furnace.period_s)
+        self._answer_s: float | None = None  # the most heat that a cold start has needed
+        self._start: tuple[float, float] | None = None  # °C and dose of one not yet proven
+        self._level = 0.0
+        self._forget()
+
+    def _forget(self) -> None:
+        self._low_c = float("inf")  # since the last answer
+        self._peak_c = -ZERO_C_K
+        self._dose_s = self._full_s = self._fallen_s = 0.0
+
+    def watch(self, seen: Seen, findings: Findings) -> None:
+        chamber, step_s = self._chamber, seen.step_s
+        value_c = seen.readings[chamber.sensor].number
+        if value_c is None or seen.gap:
+            return
+        level = chamber.level(seen)
+        self._level = relaxed(self._level, level, step_s, self._lag_s)
+        if chamber.door_open(seen):
+            self._forget()
+            return
+        self._follow(value_c, level, step_s)
+        fall_k = self._peak_c - value_c
+        fallen = fall_k > max(_LEAST_FALL_K, _FALL_SHARE * (self._peak_c - ROOM_C))
+        self._fallen_s = self._fallen_s + step_s if fallen and self._level > 0.5 else 0.0
+        if self._fallen_s > _FALL_S:
+            what = f"fell by {fall_k:.0f} K to {value_c:.0f} °C with the heat on"
+        elif self._dose_s > self._most_dose_s():
+            what = f"stays at {value_c:.0f} °C after {self._dose_s / 60:.0f} min of full heat"
+        else:
+            if self._full_s > (_SINKING_S if fall_k > _LEAST_FALL_K else _WEAK_S):
+                chamber.warn(findings, "weak-heat", "does not rise at full heat", _CHECK)
+            return
+        chamber.trip(findings, "no-effect", what, _CHECK)
+        self._start = None
+        self._forget()
+
+    def _follow(self, value_c: float, level: float, step_s: float) -> None:
+        full = self._level > FULL
+        if self._level < _IDLE or value_c > self._peak_c:
+            self._peak_c = value_c
+        elif not full:
+            self._peak_c = relaxed(self._peak_c, value_c, step_s, _PEAK_FADES_S)
+        if value_c >= self._low_c + _RISE_K:
+            self._learn(value_c)
+            self._low_c, self._dose_s, self._full_s, self._fallen_s = value_c, 0.0, 0.0, 0.0
+        self._low_c = min(self._low_c, value_c)
+        self._full_s = self._full_s + step_s if full else 0.0
+        holding = max(0.0, (value_c - _COLD_C) / (self._stall_c - _COLD_C))
+        if full or value_c < _COLD_C:
+            self._dose_s = max(0.0, self._dose_s + (level - holding**2 - _IDLE) * step_s)
+        else:
+            self._dose_s = 0.0
+
+    def _learn(self, value_c: float) -> None:
+        start_c, dose_s = self._start or (value_c, 0.0)
+        if value_c < _COLD_C:
+            self._start = min(start_c, value_c), max(dose_s, self._dose_s)
+        elif dose_s and value_c > start_c + _PROVEN_K:
+            self._answer_s, self._start = max(self._answer_s or 0.0, dose_s), None
+
+    def _most_dose_s(self) -> float:
+        """Learning only ever tightens the default, so no fault can widen it."""
+        if self._answer_s is None:
+            return _DOSE_S
+        return min(_DOSE_S, max(_LEAST_DOSE_S, _DOSE_MARGIN * self._answer_s))
+
+    def snapshot(self) -> dict[str, Any]:
+        return {"answer_s": self._answer_s} if self._answer_s else {}
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        self._answer_s = float(saved["answer_s"])

@@ -1,0 +1,132 @@
+"""Names the parts of a cycle's result as points. docs/mqtt.md lists them."""
+
+from datetime import datetime
+
+from daemon.base.points import Points, Quality, Reading
+from daemon.cycle.cycle import Cycle, Result
+from daemon.cycle.furnace.losses.live import LiveBudget
+from daemon.cycle.furnace.points import firing_points, tuning_points
+from daemon.cycle.hall.aims import Aims
+from daemon.cycle.measure.comfort import comfort_points
+from daemon.site.model import Site
+from daemon.site.wiring import all_setpoints, level_read_back
+
+
+class Telemetry:
+    def __init__(self, cycle: Cycle) -> None:
+        self._site = site = cycle.site
+        self._cycle = cycle
+        self._sensor_points = {name: f"sensors/{name}" for name in site.sensors}
+        self._budgets = {n: LiveBudget(site, n) for n, it in site.furnaces.items() if it.lining}
+
+    def points(self, result: Result) -> Points:
+        site = self._site
+        names = map(self._sensor_points.__getitem__, result.readings)
+        points = dict(zip(names, result.readings.values(), strict=True))
+        for name in site.zones:
+            points.update((f"zones/{name}/{key}", p) for key, p in self._zone(name, result).items())
+        for name in site.furnaces:
+            own = self._furnace(name, result)
+            points.update((f"furnaces/{name}/{key}", point) for key, point in own.items())
+        unseen = sum(not alarm.acknowledged for alarm in self._cycle.annunciator.listed())
+        points["site/unacknowledged"] = Reading(unseen)
+        points.update(_equipment(site, result))
+        return points
+
+    def _zone(self, name: str, result: Result) -> Points:
+        zone, climate = self._site.zones[name], result.climates[name]
+        points = {"air": climate.air, "operative": climate.operative}
+        if zone.globe or zone.surfaces:
+            points["radiant"] = climate.radiant
+        points.update(comfort_points(zone, climate, result.readings))
+        if name in result.decisions:
+            points.update(_control(self._site, name, result))
+            points.update(_orders(self._cycle.hall.zones[name].aims, result))
+        if (peak_w_m2 := self._cycle.exposure.peak_w_m2(result.levels, name)) is not None:
+            points["head_irradiance"] = Reading(round(peak_w_m2, 0), "W/m²")
+        return points
+
+    def _furnace(self, name: str, result: Result) -> Points:
+        furnace, readings = self._site.furnaces[name], result.readings
+        firing = result.furnaces.get(name)
+        points = firing_points(furnace, firing, readings) if firing else {}
+        if control := self._cycle.furnaces.get(name):
+            points.update(tuning_points(control.regulation.tunings))
+        if budget := self._budgets.get(name):
+            sensors = (readings[section.sensor] for section in furnace.sections.values())
+            known_c = [c for sensor in sensors if (c := sensor.number) is not None]
+            inside_c = sum(known_c) / len(known_c) if known_c else None
+            door_open = any(readings[door].value for door in furnace.all_doors)
+            points.update(budget.points(readings, inside_c, door_open))
+        return points
+
+
+def _equipment(site: Site, result: Result) -> Points:
+    points: Points = {}
+    for name in site.heaters:
+        points.update(_heater(site, name, result))
+    for name, health in result.inputs.health.items():
+        points[f"devices/{name}/online"] = Reading(bool(health.online))
+        for counter in ("requests", "timeouts", "bad_frames", "refusals"):
+            points[f"devices/{name}/{counter}"] = Reading(getattr(health, counter))
+    for _, device, setpoint in all_setpoints(site):
+        points[f"setpoints/{setpoint.name}"] = _setpoint(setpoint.name, device, result)
+    for name, level in result.contactors.items():
+        points[name] = Reading(bool(level))
+    if site.heaters:
+        points["site/power"] = Reading(result.power_kw, "kW")
+        points["site/energy"] = Reading(round(result.energy_kwh, 1), "kWh")
+    points["site/alarms"] = Reading(result.active_alarms)
+    return points
+
+
+def _control(site: Site, name: str, result: Result) -> Points:
+    decision = result.decisions[name]
+    blocked = result.blocked.get(name)
+    start = None
+    if decision.planned_start_s is not None:
+        start = datetime.fromtimestamp(decision.planned_start_s // 60 * 60, site.timezone)
+    return {
+        "target": Reading(decision.target_c, "°C"),
+        "output": Reading(0.0 if blocked else round(100 * decision.output, 1), "%"),
+        "occupied": Reading(decision.occupied),
+        "reason": Reading(f"held off: {blocked}" if blocked else decision.reason),
+        "planned_start": Reading(start.isoformat() if start else None),
+    }
+
+
+def _orders(aims: Aims, result: Result) -> Points:
+    until = aims.override_until(result.now.utc.timestamp())
+    return {
+        "mode": Reading(aims.zone.mode),
+        "comfort": Reading(aims.comfort_c, "°C"),
+        "frost": Reading(aims.zone.frost_c, "°C"),
+        "schedule": Reading("; ".join(aims.zone.occupied)),
+        "override_until": Reading(until.isoformat(timespec="seconds") if until else None),
+    }
+
+
+def _heater(site: Site, name: str, result: Result) -> Points:
+    """What the output's own device says, not what it was told."""
+    heater = site.heaters[name]
+    sample = level_read_back(site, name, result.inputs.read_back)
+    lease_s = max(site.devices[device].lease_s for device in heater.devices)
+    if sample is None or result.now.monotonic_s - sample.time_s > lease_s:
+        on = level = Reading(None, None, Quality.STALE, "the output has not been read back")
+    elif sample.value is None:
+        on = level = Reading(None, None, Quality.BAD, sample.fault)
+    else:
+        on = Reading(sample.value > 0, time_s=sample.time_s)
+        level = Reading(round(100 * sample.value, 1), time_s=sample.time_s)
+    points = {f"heaters/{name}/on": on}
+    if heater.control != "on-off":
+        points[f"heaters/{name}/level"] = level._replace(unit="%")
+    return points
+
+
+def _setpoint(name: str, device: str, result: Result) -> Reading:
+    sample = result.inputs.setpoints.get(name)
+    if sample is None or not result.inputs.health[device].online:
+        return Reading(None, None, Quality.STALE, "it has not been read back")
+    quality = Quality.BAD if sample.fault else Quality.GOOD
+    return Reading(sample.value, sample.unit or None, quality, sample.fault)

@@ -1,0 +1,83 @@
+"""The JSON stream as an edge: one connection for reports, commands and discovery."""
+
+import asyncio
+from collections.abc import Iterator
+from contextlib import suppress
+
+import aiomqtt
+
+from daemon.base.points import Points
+from daemon.cycle.alarms import Condition, Severity
+from daemon.cycle.cycle import Result
+from daemon.edges.desk.desk import Desk
+from daemon.edges.gateway import Gateway
+from daemon.edges.mqtt.commands import CommandChannel
+from daemon.edges.mqtt.discovery import Discovery
+from daemon.edges.mqtt.link import Connector, Link
+from daemon.edges.mqtt.reporter import Reporter
+
+AWAY_S = 300.0
+FLUSH_TIMEOUT_S = 2.0
+
+
+class MqttEdge:
+    name = "reporting"
+
+    def __init__(self, gateway: Gateway, desk: Desk) -> None:
+        site, settings = gateway.site, gateway.site.mqtt
+        assert settings is not None
+        prefix = f"radiantd/{site.site.name}/"
+        self._status_topic = prefix + "status"
+        self._connector = Connector(settings, f"radiantd-{site.site.name}")
+        self._reporter = Reporter(prefix, settings, site.site.state_dir, site.storage.outbox_mb)
+        self._commands = CommandChannel(site, desk)
+        self._discovery = Discovery(site) if settings.home_assistant else None
+
+    def publish(self, result: Result, points: Points) -> None:
+        self._reporter.report(result.now, points, result.events)
+        if self._discovery:
+            self._discovery.see(points)
+
+    async def run(self) -> None:
+        """Once cancelled, it tries briefly to send what is left, and then `offline`."""
+        await self._reporter.load()
+        tasks = [
+            asyncio.create_task(self._reporter.store(lambda: self._connector.problem is not None)),
+            asyncio.create_task(self._connector.keep(self._session, self._will)),
+        ]
+        try:
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            done.pop().result()
+        except asyncio.CancelledError:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(FLUSH_TIMEOUT_S):
+                    await self._reporter.flush()
+            raise
+        finally:
+            for task in tasks:
+                task.cancel()
+            await asyncio.wait(tasks)
+
+    def conditions(self) -> Iterator[Condition]:
+        yield from self._reporter.conditions()
+        if problem := self._connector.problem:
+            message = (
+                f"The broker is out of reach ({problem}). Control goes on, and messages wait in "
+                "the outbox. Check the network and the broker."
+            )
+            yield Condition("site/broker-away", Severity.WARNING, message, delay_s=AWAY_S)
+
+    async def close(self) -> None:
+        await self._reporter.close()
+
+    async def _will(self) -> aiomqtt.Will:
+        return aiomqtt.Will(self._status_topic, b"offline", qos=1, retain=True)
+
+    async def _session(self, link: Link) -> None:
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self._commands.serve(link))
+            await asyncio.sleep(0)  # its subscription goes first, or a prompt command is lost
+            await link.publish(self._status_topic, b"online", retain=True)
+            tasks.create_task(self._reporter.serve(link))
+            if self._discovery:
+                tasks.create_task(self._discovery.serve(link))

@@ -1,0 +1,69 @@
+"""The JSON that goes on the wire, but for `seq`, which the outbox adds. See docs/schemas/."""
+
+from datetime import UTC, datetime
+from functools import lru_cache
+from math import isfinite
+
+from daemon.base.encoding import each_encoded, encoded
+from daemon.base.points import Points, Quality, Value
+from daemon.cycle.alarms import AlarmEvent
+
+DECIMALS = 3
+
+_PARTS = 10.0**DECIMALS
+_WHOLE = 1.5 * 2.0**52  # a sum with it has no fraction, which is far quicker than round()
+_ROUNDED_BELOW = 2.0**51 / _PARTS
+
+
+def timestamp(time: datetime) -> str:
+    return time.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def points_body(time: datetime, points: Points) -> bytes:
+    forms = []
+    values: list[Value] = []
+    for name, (value, unit, quality, reason, uncertainty, _) in points.items():
+        if isinstance(value, float):
+            if -_ROUNDED_BELOW < value < _ROUNDED_BELOW:
+                value = (value * _PARTS + _WHOLE - _WHOLE) / _PARTS
+            elif not isfinite(value):
+                value, quality, reason, uncertainty = None, Quality.BAD, "not a finite number", None
+        values.append(value)
+        if uncertainty is not None:
+            if uncertainty < _ROUNDED_BELOW:
+                values.append((uncertainty * _PARTS + _WHOLE - _WHOLE) / _PARTS)
+            elif isfinite(uncertainty):
+                values.append(uncertainty)
+            else:
+                uncertainty = None
+        forms.append(_form(name, unit, quality, reason, uncertainty is not None))
+    entries = b",".join(forms) % tuple(each_encoded(values))
+    return b'{"time":%b,"historical":false,"points":{%b}}' % (encoded(timestamp(time)), entries)
+
+
+@lru_cache(maxsize=1 << 15)
+def _form(
+    name: str, unit: str | None, quality: Quality, reason: str | None, has_uncertainty: bool
+) -> bytes:
+    """A point's entry, with blanks for the numbers that change from cycle to cycle."""
+    fields = {"unit": unit, "quality": quality, "reason": reason}
+    steady = encoded({key: it for key, it in fields.items() if it is not None})[1:-1]
+    key, steady = (text.replace(b"%", b"%%") for text in (encoded(name), steady))
+    return b'%b:{"value":%%b,%b%b}' % (key, steady, b',"uncertainty":%b' * has_uncertainty)
+
+
+def alarm_body(event: AlarmEvent) -> bytes:
+    fields = {
+        "time": timestamp(event.time),
+        "historical": False,
+        "id": event.id,
+        "state": event.state,
+        "severity": event.severity,
+        "message": event.message,
+    }
+    return encoded(fields)
+
+
+def as_historical(payload: bytes) -> bytes:
+    """The field comes before any text of a user's."""
+    return payload.replace(b'"historical":false', b'"historical":true', 1)

@@ -1,0 +1,5 @@
+"""A Sparkplug B 3.0 edge node. docs/sparkplug.md is its manual."""
+
+from daemon.edges.sparkplug.edge import SparkplugEdge
+
+__all__ = ["SparkplugEdge"]

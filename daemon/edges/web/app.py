@@ -1,0 +1,107 @@
+"""The routes, and the checks that every request passes on its way to one."""
+
+import logging
+from pathlib import Path
+
+from aiohttp import web, web_app
+from aiohttp.http import HttpProcessingError
+from aiohttp.typedefs import Handler, Middleware
+
+from daemon.edges.desk.request import MOST_BYTES
+from daemon.edges.web.answers import DeniedError, failure
+from daemon.edges.web.clients import Clients
+from daemon.edges.web.guard import HEADERS, Guard
+from daemon.edges.web.orders import Orders
+from daemon.edges.web.past import Past
+from daemon.edges.web.present import Present
+
+log = logging.getLogger(__name__)
+
+STATIC = Path(__file__).with_name("static")
+_OPEN = ("page", "files", "health")  # names of the routes that say nothing about the site
+
+
+def application(
+    guard: Guard, clients: Clients, present: Present, past: Past, orders: Orders
+) -> web.Application:
+    app = web.Application(middlewares=[_errors, _door(guard, clients)], client_max_size=MOST_BYTES)
+    app.on_response_prepare.append(_secure)
+    app.on_cleanup.append(_forget_handlers)
+    app.add_routes(
+        [
+            web.get("/api/site", present.site),
+            web.get("/api/state", present.state),
+            web.get("/api/events", present.events, allow_head=False),
+            web.get("/api/map", present.map),
+            web.get("/api/history", past.history),
+            web.get("/api/runs", past.runs),
+            web.get("/api/audit", orders.audit),
+            web.post("/api/commands", orders.command),
+            web.get("/api/token", _no_content, name="token"),
+            web.get("/metrics", present.metrics),
+            web.get("/healthz", present.health, name="health"),
+            web.get("/", _file, name="page"),
+            web.get(r"/{file:([\w-]+/)*[\w-]+(\.\w+)+}", _file, name="files"),
+        ]
+    )
+    return app
+
+
+def _door(guard: Guard, clients: Clients) -> Middleware:
+    @web.middleware
+    async def door(request: web.Request, handler: Handler) -> web.StreamResponse:
+        guard.check_host(request)
+        route, changes = request.match_info.route.name, request.method not in ("GET", "HEAD")
+        if route not in _OPEN:
+            guard.check_site(request)
+            needed = changes or route == "token" or not guard.reads_freely(request)
+            await guard.check_token(request, needed)
+        if changes and request.match_info.http_exception is None:
+            if request.content_type != "application/json":
+                raise DeniedError(415, "the Content-Type must be application/json")
+            await request.read()
+        with clients.working(request):
+            return await handler(request)
+
+    return door
+
+
+@web.middleware
+async def _errors(request: web.Request, handler: Handler) -> web.StreamResponse:
+    try:
+        return await handler(request)
+    except DeniedError as error:
+        return failure(error.status, str(error))
+    except web.HTTPRequestEntityTooLarge:
+        return failure(413, f"too large: a command may have {MOST_BYTES} bytes")
+    except web.HTTPError as error:
+        response = failure(error.status, error.reason.lower())
+        if allowed := error.headers.get("Allow"):
+            response.headers["Allow"] = allowed
+        return response
+    except (web.RequestPayloadError, HttpProcessingError, ConnectionError):
+        return failure(400, "the request's body cannot be read")
+    except Exception:
+        log.exception("a request for %.80r failed", request.path)
+        return failure(500, "the request failed: see the daemon's log")
+
+
+async def _secure(_: web.Request, response: web.StreamResponse) -> None:
+    response.headers.update(HEADERS)
+    response.headers.setdefault("Cache-Control", "no-store")
+
+
+async def _forget_handlers(_: web.Application) -> None:
+    """aiohttp caches 1,024 of them, and so would keep the whole site of each reload in memory."""
+    if cache := getattr(web_app, "_cached_build_middleware", None):
+        cache.cache_clear()
+
+
+async def _file(request: web.Request) -> web.FileResponse:
+    """The route's pattern admits no path that leads out of the folder."""
+    path = STATIC / request.match_info.get("file", "index.html")
+    return web.FileResponse(path, headers={"Cache-Control": "no-cache"})
+
+
+async def _no_content(_: web.Request) -> web.Response:
+    return web.Response(status=204)

@@ -1,6 +1,0 @@
-"""From a setpoint to heater levels, with no I/O and no clock. See docs/furnace-tuning.md."""
-
-from daemon.furnace.regulation.demand import Demand
-from daemon.furnace.regulation.regulation import Regulation
-
-__all__ = ["Demand", "Regulation"]

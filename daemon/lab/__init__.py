@@ -1,0 +1,1 @@
+"""The daemon against a simulated plant. No other room imports the simulator."""

@@ -1,0 +1,1 @@
+"""Control against its rivals."""

@@ -1,0 +1,1 @@
+"""A heating season."""

@@ -1,0 +1,1 @@
+"""Simulator, broker and daemon together."""

@@ -1,5 +1,0 @@
-"""A Sparkplug B 3.0 edge node. docs/sparkplug.md is its manual."""
-
-from daemon.sparkplug.edge import SparkplugEdge
-
-__all__ = ["SparkplugEdge"]

@@ -1,0 +1,81 @@
+"""From what is in state_dir to a cycle: restored whole, or not at all."""
+
+import copy
+import logging
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from daemon.base.clock import Instant
+from daemon.cycle.alarms import Condition, Severity
+from daemon.cycle.cycle import Cycle, Inputs
+from daemon.site.model import Site
+from daemon.store.state.files import StateFile
+from drivers.sample import DeviceHealth
+
+log = logging.getLogger(__name__)
+
+STATE, LEARNED, RUNS = "state.json", "learned.json", "runs.jsonl"
+
+Restore = Callable[[Cycle, Instant, Mapping[str, Any]], None]
+
+
+def recover(site: Site, now: Instant) -> tuple[Cycle, list[Condition]]:
+    """The cycle, and notices of what was lost."""
+    folder = site.site.state_dir
+    has_run = _has_run(folder)
+    state, damage = StateFile(folder / STATE).load(partial(_restores, site, now, Cycle.resume))
+    learned, lost = StateFile(folder / LEARNED).load(partial(_restores, site, now, Cycle.recall))
+    cycle, notices = Cycle(site, now.monotonic_s), []
+    if state is not None:
+        cycle.resume(now, state)
+        if damage:
+            message = (
+                f"{damage}. The copy before it is in use, so the last trip or command may be "
+                "forgotten. Check the plant, the modes, any running programme and the disk."
+            )
+            notices.append(Condition("site/state-damaged", Severity.WARNING, message))
+    elif damage or has_run:
+        cycle.guard.latches.trip(
+            "site/state-lost",
+            f"{damage or f'{STATE} is missing'}. With no good copy, trips, modes and programmes "
+            "are forgotten, so heat is held off. Check the plant and the disk, then reset this.",
+        )
+    if learned is not None:
+        cycle.recall(now, learned)
+    if lost:
+        outcome = "Learning starts afresh" if learned is None else "The copy before it is in use"
+        message = f"{lost}. {outcome}, and control goes on. Check the disk."
+        notices.append(Condition("site/learned-damaged", Severity.WARNING, message))
+    return cycle, notices
+
+
+def _has_run(folder: Path) -> bool:
+    """A state has been saved here before, so its absence is a loss and not a first start."""
+    return any(any(folder.glob(name)) for name in (LEARNED, f"{STATE}*.damaged-*"))
+
+
+def _restores(site: Site, now: Instant, restore: Restore, content: dict[str, Any]) -> bool:
+    """Tries it on a cycle that is thrown away."""
+    try:
+        cycle = Cycle(site, now.monotonic_s)
+        restore(cycle, now, copy.deepcopy(content))
+        _exercise(cycle, now)
+    except Exception as error:
+        rehearse(site, now)  # if this fails too, the file is not to blame
+        log.error("a saved state does not restore: %r", error)
+        return False
+    return True
+
+
+def rehearse(site: Site, now: Instant) -> None:
+    """Raises whatever a new cycle of this site would, in its first step."""
+    _exercise(Cycle(site, now.monotonic_s), now)
+
+
+def _exercise(cycle: Cycle, now: Instant) -> None:
+    later = now._replace(monotonic_s=now.monotonic_s + cycle.site.site.cycle_s)
+    cycle.step(later, Inputs({}, {}, {name: DeviceHealth() for name in cycle.site.devices}))
+    cycle.state(later)
+    cycle.learned(later)

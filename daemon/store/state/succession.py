@@ -1,0 +1,89 @@
+"""From a running cycle to the cycle of a changed site, with no gap between them."""
+
+import copy
+from collections.abc import Collection, Iterator
+
+from daemon.base.clock import Instant
+from daemon.cycle.cycle import Cycle
+from daemon.cycle.furnace.control import FurnaceControl
+from daemon.site.model import Site
+
+# Regulation reads none of these.
+_NOT_REGULATED = {
+    *("programmes", "blind_s", "resume_within_min", "resume_within_k"),
+    *("limit_sensors", "contactor", "meter"),
+}
+_HEADROOM_K = 10.0  # as for the programmes in a site file
+_LINGER_S = 30.0  # for watchers and edges that start afresh to find an alarm's cause again
+RELOAD_ALARM = "site/reload"
+
+
+def objections(old: Cycle, site: Site, same_outputs: Collection[str]) -> Iterator[str]:
+    """What the new site would do to work in progress."""
+    for name, control in old.furnaces.items():
+        if not control.busy:
+            continue
+        before, after = old.site.furnaces[name], site.furnaces.get(name)
+        progress, place = control.sequencer.progress, f"furnaces.{name}"
+        remote = {f"setpoints/{name}/{part}" for part, it in before.sections.items() if it.remote}
+        if after is None or not after.sections:
+            yield f"{place}: cannot be removed while it runs"
+        elif not remote.issubset(same_outputs):
+            yield f"{place}: a remote section cannot be rewired while it runs"
+        elif progress is None:
+            if not _same_furnace(old.site, site, name):
+                yield f"{place}: cannot be changed during its autotune"
+        elif any(it.to_c > after.max_c - _HEADROOM_K for it in progress.programme.segments):
+            yield f"{place}.max_c: is not {_HEADROOM_K:g} K above the programme that is running"
+
+
+def successor(old: Cycle, site: Site, start_s: float, withheld: Collection[str]) -> Cycle:
+    """The slow half, for a thread. It shares the alarm list and heaters that are unchanged."""
+    kept = {
+        name: heater
+        for name, heater in old.heaters.items()
+        if name not in withheld and heater.section == site.heaters.get(name)
+    }
+    return Cycle(site, start_s, kept, old.annunciator)
+
+
+def hand_over(old: Cycle, new: Cycle, now: Instant, withheld: Collection[str]) -> None:
+    """Between two steps. The old cycle can still go on, as long as the new one has not stepped."""
+    for name in (new.heaters.keys() & old.heaters.keys()).difference(withheld):
+        heater, before = new.heaters[name], old.heaters[name]
+        heater.level, heater.switched_s = before.level, before.switched_s
+    new.recall(now, copy.deepcopy(old.learned(now)))
+    new.carry_on(old)
+    for name in new.furnaces.keys() & old.furnaces.keys():
+        control = old.furnaces[name]
+        shared = all(new.heaters[h] is old.heaters.get(h) for h in new.site.furnaces[name].heaters)
+        if shared and _same_furnace(old.site, new.site, name):
+            new.furnaces[name] = control
+            continue
+        _carry_run(control, new.furnaces[name])
+        if shared and _same_furnace(old.site, new.site, name, _NOT_REGULATED):
+            new.furnaces[name].regulation = control.regulation
+        else:
+            new.furnaces[name].regulation.take_over(control.regulation)
+    for alarm_id, alarm in new.annunciator.active.items():
+        if not alarm.condition.latched and alarm_id != RELOAD_ALARM:
+            alarm.linger_s = max(alarm.linger_s, _LINGER_S)
+
+
+def _same_furnace(old: Site, new: Site, name: str, but: Collection[str] = ()) -> bool:
+    def described(site: Site) -> list[object]:
+        furnace = site.furnaces[name]
+        heaters = [site.heaters[each] for each in furnace.heaters]
+        return [furnace.model_dump(exclude=set(but)), heaters, site.materials]
+
+    return described(old) == described(new)
+
+
+def _carry_run(old: FurnaceControl, new: FurnaceControl) -> None:
+    """It goes on as it was started, and this counts as no interruption."""
+    before, after = old.sequencer, new.sequencer
+    saved = before.snapshot()
+    if not before.recovering:
+        saved.pop("run", None)
+        after.progress, after.held = before.progress, before.held
+    after.restore(saved, 0.0)

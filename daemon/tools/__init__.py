@@ -1,0 +1,1 @@
+"""Work at a desk: check, report, identify, audit, scan."""

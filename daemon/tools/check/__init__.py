@@ -1,0 +1,1 @@
+"""Findings on a site's design."""

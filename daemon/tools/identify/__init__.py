@@ -1,0 +1,1 @@
+"""Fitting a zone's model to a log."""

@@ -1,0 +1,55 @@
+"""Reads every sensor of a site once, and writes nothing."""
+
+import asyncio
+from typing import NamedTuple
+
+from daemon.base.clock import Clock
+from daemon.base.points import Reading
+from daemon.cycle.measure.sensors import Sensors
+from daemon.site.model import Site
+from daemon.site.wiring import bus_specs
+from drivers.bus import Bus
+from drivers.sample import Sample
+from drivers.spec import BusSpec
+
+_LOOK_EVERY_S = 0.02
+_TIME_OUTS_PER_DEVICE = 10
+
+
+class Probed(NamedTuple):
+    raw: Sample | None
+    reading: Reading
+
+
+async def probe_site(site: Site) -> dict[str, Probed]:
+    clock = Clock()
+    specs = bus_specs(site.model_copy(update={"heaters": {}, "setpoints": {}}))
+    buses = await asyncio.gather(*(_read_once(spec, clock) for spec in specs))
+    # A slow line must not make its first readings stale.
+    samples = {name: s._replace(time_s=0.0) for bus in buses for name, s in bus.inputs.items()}
+    problems = {name: health.problem for bus in buses for name, health in bus.health.items()}
+    readings = Sensors(site).read(0.0, samples)
+    for name, device in site.wired_sensors.items():
+        if name not in samples:
+            reason = f"device {device}: {problems[device] or 'no answer in time'}"
+            readings[name] = readings[name]._replace(reason=reason)
+    return {name: Probed(samples.get(name), readings[name]) for name in site.sensors}
+
+
+async def _read_once(spec: BusSpec, clock: Clock) -> Bus:
+    bus = Bus(spec, clock, read_only=True)
+
+    def settled() -> bool:
+        return all(
+            bus.health[device.name].online is False
+            or all(i.name in bus.inputs for i in device.inputs)
+            for device in spec.devices
+        )
+
+    task = asyncio.create_task(bus.run())
+    give_up_s = clock.monotonic() + 5 + _TIME_OUTS_PER_DEVICE * spec.timeout_s * len(spec.devices)
+    while not (settled() or task.done() or clock.monotonic() > give_up_s):
+        await asyncio.wait([task], timeout=_LOOK_EVERY_S)
+    await bus.shut_down()
+    await task
+    return bus
