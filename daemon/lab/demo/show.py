@@ -13,11 +13,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from daemon.base.command import Command
+from daemon.cli.demo.view import View
 from daemon.cli.output import print_json, stderr, stdout
 from daemon.lab.demo.history import Array, History
 from daemon.lab.demo.rig import Rig, packaged_site, running_rig, with_page
 from daemon.lab.demo.scada import Scada
-from daemon.lab.demo.view import View
 from daemon.site.model import Site
 from daemon.tools.plots import save_figure
 from simulator.scenario import Scenario

@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from daemon.lab.demo.plot import BLUE, GREY, ORANGE, RED
+from daemon.tools.panels import BLUE, GREY, ORANGE, RED
 from daemon.tools.plots import save_figure
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from daemon.lab.demo.plot import BLUE, GREY, RED
 from daemon.tools.identify.fitting import Fit
+from daemon.tools.panels import BLUE, GREY, RED
 from daemon.tools.plots import save_figure
 
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from daemon.lab.bench.furnace.contest import Outcome
 from daemon.lab.bench.furnace.story import Story
-from daemon.lab.demo.plot import BLUE, GREEN, GREY, RED
+from daemon.tools.panels import BLUE, GREEN, GREY, RED
 from daemon.tools.plots import save_figure
 
 _COLOURS = {"radiantd": RED, "on_off": GREEN, "ziegler_nichols": BLUE}

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from daemon.lab.bench.hall.contest import Outcome
 from daemon.lab.bench.hall.loop import Trace
 from daemon.lab.bench.hall.score import ON_TIME_K, felt_c
-from daemon.lab.demo.plot import BLUE, GREEN, GREY, ORANGE, RED
+from daemon.tools.panels import BLUE, GREEN, GREY, ORANGE, RED
 from daemon.tools.plots import save_figure
 
 _COLOURS = {

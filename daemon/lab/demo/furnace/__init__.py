@@ -1,9 +1,9 @@
 """The furnace's demo: a ramp and a soak, with a look inside and a cold ingot."""
 
 from daemon.base.command import Command
+from daemon.cli.demo.furnace import FurnaceView
 from daemon.lab.demo.furnace.heat import EVENTS, LONGEST_H, POINTS, SETPOINT, START_C, Heat
 from daemon.lab.demo.furnace.plot import draw
-from daemon.lab.demo.furnace.view import FurnaceView
 from daemon.lab.demo.history import Array
 from daemon.lab.demo.rig import Rig, shipped_scenario
 from daemon.lab.demo.show import Show

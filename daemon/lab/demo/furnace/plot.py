@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from daemon.lab.demo.furnace.heat import BAND_K, EVENTS, SETPOINT, Heat
 from daemon.lab.demo.history import Array
-from daemon.lab.demo.plot import BLUE, GREEN, GREY, ORANGE, RED, draw_power, stacked
+from daemon.tools.panels import BLUE, GREEN, GREY, ORANGE, RED, draw_power, stacked
 
 _SHOWN_K = 3 * BAND_K
 _POWER_MEANS = 100

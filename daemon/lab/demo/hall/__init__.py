@@ -1,8 +1,8 @@
 """The hall's demo: a cold Monday morning."""
 
+from daemon.cli.demo.hall import HallView
 from daemon.lab.demo.hall.morning import END_H, Morning
 from daemon.lab.demo.hall.plot import draw
-from daemon.lab.demo.hall.view import HallView
 from daemon.lab.demo.history import Array
 from daemon.lab.demo.rig import Rig, shipped_scenario
 from daemon.lab.demo.show import Show

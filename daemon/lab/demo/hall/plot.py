@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from daemon.lab.demo.hall.morning import BAND_K, END_H, SHIFT_H, Morning
-from daemon.lab.demo.plot import BLUE, GREEN, GREY, ORANGE, RED, draw_power, stacked
+from daemon.tools.panels import BLUE, GREEN, GREY, ORANGE, RED, draw_power, stacked
 
 
 def draw(morning: Morning) -> Figure:

@@ -43,7 +43,7 @@ def bench_furnace(
 
     from functools import partial
 
-    from daemon.cli.bench.furnace.report import print_results
+    from daemon.cli.bench.furnace_table import print_results
     from daemon.lab.bench.furnace.contest import run_controller
     from daemon.lab.bench.furnace.story import make_story
     from daemon.lab.bench.workers import run_jobs

@@ -44,7 +44,7 @@ def bench_hall(
 
     from functools import partial
 
-    from daemon.cli.bench.hall.report import print_results
+    from daemon.cli.bench.hall_table import print_results
     from daemon.lab.bench.hall.contest import run_controller
     from daemon.lab.bench.hall.season import make_season
     from daemon.lab.bench.workers import run_jobs

@@ -4,9 +4,9 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from daemon.cli.demo.view import View
 from daemon.lab.demo.hall.morning import BAND_K, END_H
 from daemon.lab.demo.scada import Scada
-from daemon.lab.demo.view import View
 from daemon.site.model import Site
 
 _BARS = "▁▂▃▄▅▆▇█"

@@ -4,8 +4,8 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from daemon.cli.demo.view import View
 from daemon.lab.demo.furnace.heat import BAND_K, POINTS, SETPOINT
-from daemon.lab.demo.view import View
 
 
 class FurnaceView(View):
