@@ -1,13 +1,13 @@
 """radiantd sim"""
 
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from daemon.base.errors import InputError
 from daemon.cli.options import SpeedOption, StartOption, parse_time
-from daemon.cli.output import JsonFlag
+from daemon.cli.output import JsonFlag, print_json, stderr, stdout
 
 ScenarioArgument = Annotated[
     str,
@@ -33,27 +33,35 @@ def sim(
     json: JsonFlag = False,
 ) -> None:
     """Run a simulated plant, for any Modbus master or to rehearse a site file."""
-    from contextlib import ExitStack
-    from functools import partial
+    from daemon.lab.sim import prepared, serve_plant
 
-    from daemon.lab.plant import load_scenario, serve_plant
-    from daemon.lab.rehearsal.faults import with_faults
-    from daemon.lab.rehearsal.stage import is_site, staged
-    from daemon.runtime.signals import run_until_signalled
-    from simulator.simulation import Simulation
-
-    with ExitStack() as stack:
-        stage = None
-        if is_site(Path(scenario)):
-            stage = stack.enter_context(staged(Path(scenario), write_site, faults))
-            loaded = stage.scenario
-        elif write_site:
-            raise InputError(f"--write-site: {scenario} is not a site file")
-        else:
-            loaded = with_faults(load_scenario(scenario), faults)
+    with prepared(scenario, write_site, faults) as (loaded, stage):
+        for note in stage.notes if stage else ():
+            stderr.print(f"note: {note}")
         when = loaded.start if start is None else parse_time("--start", start, loaded.start.tzinfo)
-        opened = partial(stage.write_copy, speed, when) if stage else None
-        simulation = Simulation(loaded, when)
-        run_until_signalled(
-            lambda stop: serve_plant(simulation, speed or 1.0, any_port, json, stop, opened)
-        )
+
+        def opened(urls: dict[str, str]) -> None:
+            more = stage.write_copy(speed, when, urls) if stage else {}
+            if json:
+                print_json({"start": when.isoformat(), "speed": speed or 1.0, "ports": urls} | more)
+                return
+            for name, url in urls.items():
+                stdout.print(f"port {name}: {url}")
+            for key, text in more.items():
+                stdout.print(f"{key}: {text}")
+
+        serve_plant(loaded, when, speed or 1.0, any_port, opened, _print_status)
+
+
+def _print_status(time: datetime, truth: dict[str, float]) -> None:
+    parts = [f"simulated {time:%a %H:%M:%S}"]
+    for what, power in (("operative", "power_kw"), ("chamber", "furnace/power_kw")):
+        paths = ((key.split("/"), value) for key, value in truth.items())
+        found = [
+            f"{path[1]} {value:.1f} °C"
+            for path, value in paths
+            if path[0] in ("zones", "furnace") and path[2:] == [what]
+        ]
+        if found:
+            parts.append(f"{what}: {', '.join(found)}  heat {truth[power]:.0f} kW")
+    stderr.print("  ".join(parts))

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-
-from daemon.lab.demo.history import Array
+from numpy.typing import NDArray
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 RED, ORANGE, BLUE, GREEN, GREY = "#D55E00", "#E69F00", "#0072B2", "#009E73", "#666666"
@@ -25,7 +25,9 @@ def stacked(headline: str, aside: str, heights: Sequence[float]) -> tuple[Figure
     return figure, panels
 
 
-def draw_power(axes: Axes, hours: Array, power_kw: Array, label: str) -> None:
+def draw_power(
+    axes: Axes, hours: NDArray[np.float64], power_kw: NDArray[np.float64], label: str
+) -> None:
     axes.fill_between(hours, power_kw, step="post", color=RED, alpha=0.55, linewidth=0)
     axes.set_ylabel(label)
     axes.set_ylim(bottom=0)

@@ -41,17 +41,16 @@ def bench_furnace(
     if plot:
         check_plot(plot)
 
-    from functools import partial
-
+    from daemon.cli.bench.bars import progress_bars
     from daemon.cli.bench.furnace_table import print_results
-    from daemon.lab.bench.furnace.contest import run_controller
+    from daemon.lab.bench.furnace.contest import run_contest
     from daemon.lab.bench.furnace.story import make_story
-    from daemon.lab.bench.workers import run_jobs
     from daemon.lab.plant import load_scenario
 
     story = make_story(load_scenario(scenario), load_factor)
     names = [each.value for each in Contender if not only or each in only]
-    outcomes = run_jobs({name: partial(run_controller, story, name) for name in names})
+    with progress_bars() as progress:
+        outcomes = run_contest(story, names, progress)
     if plot:
         from daemon.lab.bench.furnace.plot import save_plot
 

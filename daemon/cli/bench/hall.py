@@ -42,20 +42,16 @@ def bench_hall(
     if plot:
         check_plot(plot)
 
-    from functools import partial
-
+    from daemon.cli.bench.bars import progress_bars
     from daemon.cli.bench.hall_table import print_results
-    from daemon.lab.bench.hall.contest import run_controller
+    from daemon.lab.bench.hall.contest import run_contest
     from daemon.lab.bench.hall.season import make_season
-    from daemon.lab.bench.workers import run_jobs
     from daemon.lab.plant import load_scenario
 
     season = make_season(load_scenario(scenario), weather, weeks, seed)
     names = [each.value for each in Contender if not only or each in only]
-    outcomes = run_jobs(
-        {name: partial(run_controller, season, name) for name in names},
-        first=(Contender.RADIANTD, Contender.GLOBE_TUNED, Contender.HINDSIGHT),
-    )
+    with progress_bars() as progress:
+        outcomes = run_contest(season, names, progress)
     if plot:
         from daemon.lab.bench.hall.plot import save_plot
 

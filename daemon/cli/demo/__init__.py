@@ -3,15 +3,16 @@
 from enum import StrEnum
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from daemon.base.errors import InputError, RunError
-from daemon.cli.output import JsonFlag
+from daemon.cli.output import JsonFlag, stderr
 from daemon.tools.plots import check_plot
 
 _SLOWEST, _FASTEST = 1, 2000  # any faster, and the serial line could not renew the leases
+_INTERRUPTED = 130  # the shell's status for Ctrl-C
 
 
 class Plant(StrEnum):
@@ -42,8 +43,18 @@ def demo(
         raise RunError(f'The demo needs {" and ".join(missing)}: pip install ".[demo]"')
     check_plot(plot)
 
-    from daemon.lab.demo import furnace, hall
-    from daemon.lab.demo.show import run_demo
+    import asyncio
 
-    show = hall.SHOW if plant is Plant.HALL else furnace.SHOW
-    raise typer.Exit(run_demo(show, speed or show.speed, plot, keep=keep, as_json=as_json))
+    from daemon.cli.demo.furnace import FurnaceView
+    from daemon.cli.demo.hall import HallView
+    from daemon.cli.demo.terminal import Terminal
+    from daemon.lab.demo import furnace, hall
+    from daemon.lab.demo.show import Show, run_demo
+
+    show: Show[Any] = hall.SHOW if plant is Plant.HALL else furnace.SHOW
+    terminal = Terminal(HallView if plant is Plant.HALL else FurnaceView, as_json)
+    history = asyncio.run(run_demo(show, speed or show.speed, plot, keep, terminal))
+    if history is None:
+        stderr.print(f"Stopped before the {show.name} was over.")
+        raise typer.Exit(_INTERRUPTED)
+    raise typer.Exit(0 if history.ok else 1)

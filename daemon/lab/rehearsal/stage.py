@@ -11,7 +11,6 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from daemon.base.errors import InputError
-from daemon.cli.output import stderr
 from daemon.files.text import read_text
 from daemon.lab.rehearsal.faults import with_faults
 from daemon.lab.rehearsal.plan import rehearsal_of
@@ -41,6 +40,7 @@ class Stage:
     site: Site
     copy: Path
     document: dict[str, Any]  # of the copy, but for its buses
+    notes: tuple[str, ...]  # where the rehearsal differs from the site
 
     def write_copy(
         self, speed: float | None, start: datetime, urls: dict[str, str]
@@ -74,8 +74,7 @@ def staged(path: Path, copy: Path | None, faults: Path | None) -> Iterator[Stage
     ):
         raise InputError(f"{copy}: is in the way of the copy: name another with --write-site")
     document = _disarmed(path, site, copy)
-    for note in (*rehearsal.notes, *_broker_notes(site, document)):
-        stderr.print(f"note: {note}")
+    notes = (*rehearsal.notes, *_broker_notes(site, document))
     with TemporaryDirectory(prefix="radiantd-") as folder:  # links let a lost pty come back
         ports = {
             name: port.model_copy(update={"link": Path(folder, f"line-{index}")})
@@ -83,7 +82,7 @@ def staged(path: Path, copy: Path | None, faults: Path | None) -> Iterator[Stage
             else port
             for index, (name, port) in enumerate(scenario.ports.items())
         }
-        yield Stage(scenario.model_copy(update={"ports": ports}), site, copy, document)
+        yield Stage(scenario.model_copy(update={"ports": ports}), site, copy, document, notes)
 
 
 def _document(path: Path) -> dict[str, Any]:

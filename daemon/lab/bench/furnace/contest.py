@@ -1,7 +1,9 @@
 """Tuning a controller, firing the furnace with it, and scoring it."""
 
 import time
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any
 
 from daemon.lab.bench.furnace.gateway import Gateway, autotuned
@@ -10,6 +12,7 @@ from daemon.lab.bench.furnace.relay_test import relay_test
 from daemon.lab.bench.furnace.rivals import HYSTERESIS_K, OnOff, ZieglerNichols
 from daemon.lab.bench.furnace.score import Score, score
 from daemon.lab.bench.furnace.story import Story
+from daemon.lab.bench.workers import run_jobs
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,13 @@ class Outcome:
     def figures(self) -> dict[str, Any]:
         rounded = {name: round(value, 3) for name, value in asdict(self.score).items()}
         return rounded | {"settings": self.settings, "run_s": round(self.run_s, 1)}
+
+
+def run_contest(
+    story: Story, names: Sequence[str], progress: Callable[[str, float], None]
+) -> dict[str, Outcome]:
+    jobs = {name: partial(run_controller, story, name) for name in names}
+    return run_jobs(jobs, progress)
 
 
 def run_controller(story: Story, name: str, report: Report) -> Outcome:

@@ -1,7 +1,9 @@
 """The controllers by name."""
 
 import time
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 from math import inf
 from typing import Any
 
@@ -12,8 +14,10 @@ from daemon.lab.bench.hall.score import Score, score
 from daemon.lab.bench.hall.season import Season
 from daemon.lab.bench.hall.thermostats import Thermostat
 from daemon.lab.bench.hall.tuning import run_globe_tuned
+from daemon.lab.bench.workers import run_jobs
 
 _USUAL_LEAD_H = 2.0
+_LONGEST = ("radiantd", "globe_tuned", "hindsight")
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,13 @@ class Outcome:
 
     def figures(self) -> dict[str, Any]:
         return {**asdict(self.score), "run_s": self.run_s, "settings": self.settings}
+
+
+def run_contest(
+    season: Season, names: Sequence[str], progress: Callable[[str, float], None]
+) -> dict[str, Outcome]:
+    jobs = {name: partial(run_controller, season, name) for name in names}
+    return run_jobs(jobs, progress, first=_LONGEST)
 
 
 def run_controller(season: Season, name: str, report: Report = unreported) -> Outcome:

@@ -1,7 +1,6 @@
 """The furnace's demo: a ramp and a soak, with a look inside and a cold ingot."""
 
 from daemon.base.command import Command
-from daemon.cli.demo.furnace import FurnaceView
 from daemon.lab.demo.furnace.heat import EVENTS, LONGEST_H, POINTS, SETPOINT, START_C, Heat
 from daemon.lab.demo.furnace.plot import draw
 from daemon.lab.demo.history import Array
@@ -38,7 +37,6 @@ SHOW = Show(
     package=__name__,
     scenario=_scenario,
     speed=200,
-    view=FurnaceView,
     is_over=_is_over,
     history=_heat,
     draw=draw,

@@ -1,6 +1,5 @@
 """The hall's demo: a cold Monday morning."""
 
-from daemon.cli.demo.hall import HallView
 from daemon.lab.demo.hall.morning import END_H, Morning
 from daemon.lab.demo.hall.plot import draw
 from daemon.lab.demo.history import Array
@@ -20,7 +19,6 @@ SHOW = Show(
     package=__name__,
     scenario=lambda: shipped_scenario("reference-hall"),
     speed=500,
-    view=HallView,
     is_over=lambda rig: rig.simulation.elapsed_s >= END_H * 3600,
     history=_morning,
     draw=draw,
