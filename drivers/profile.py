@@ -1,15 +1,12 @@
 """What is known about a kind of device, whatever its protocol."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-if TYPE_CHECKING:
-    from drivers.driver import Clock, Driver
-    from drivers.spec import DeviceSpec, InputSpec, OutputSpec, SetpointSpec
-    from drivers.url import BusUrl
-    from drivers.wire.line import Line
+from drivers.driver import Clock, Driver
+from drivers.duty import Duty, InputSpec, OutputSpec, SetpointSpec
+from drivers.url import BusUrl
+from drivers.wire.line import Line
 
 RENEWALS_PER_LEASE = 3
 Failsafe = Literal["pulse", "watchdog", "none"]
@@ -45,7 +42,7 @@ class Profile(ABC):
         """About the device's address on its bus."""
 
     @abstractmethod
-    def driver(self, spec: DeviceSpec, line: Line, clock: Clock) -> Driver: ...
+    def driver(self, spec: Duty, line: Line, clock: Clock) -> Driver: ...
 
     def bus_problem(self, url: BusUrl) -> str | None:
         if url.scheme in ("serial", "serial+tcp"):

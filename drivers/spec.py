@@ -1,38 +1,12 @@
 """What a bus is asked to do: its devices, and what to read from and write to each."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from drivers.modbus.register import Register
-    from drivers.profile import Profile
-    from drivers.url import BusUrl
+from drivers.duty import InputSpec, OutputSpec, SetpointSpec
+from drivers.profile import Profile
+from drivers.url import BusUrl
 
-
-@dataclass(frozen=True)
-class InputSpec:
-    name: str
-    poll_s: float
-    channel: int | str | None = None
-    register: Register | None = None
-
-
-@dataclass(frozen=True)
-class OutputSpec:
-    name: str
-    channel: int  # as printed on the board, from 1
-
-
-@dataclass(frozen=True)
-class SetpointSpec:
-    name: str
-    channel: str | None = None
-    register: Register | None = None
-    eeprom: bool = False  # writing wears it out; a profile may say so too
-    writes_per_day: int = 24  # if in EEPROM
-    deadband: float = 0.0  # if in EEPROM, a change must be larger than this
+__all__ = ["BusSpec", "DeviceSpec", "InputSpec", "OutputSpec", "SetpointSpec"]
 
 
 @dataclass(frozen=True)

@@ -1,27 +1,22 @@
 """The driver of every register-mapped device: its profile says the rest."""
 
-from __future__ import annotations
-
 from collections.abc import AsyncIterator
 from functools import partial
-from typing import TYPE_CHECKING
 
 from drivers.driver import Clock, Driver, Steps, UnfitError
+from drivers.duty import Duty, SetpointSpec
 from drivers.modbus.frames import Frames
 from drivers.modbus.inputs import Gauge, blocks
 from drivers.modbus.outputs import AnalogOutputs, Coils, RegisterDial
+from drivers.modbus.register_map import Model, RegisterMap
 from drivers.modbus.unit import Reader, Span, Unit
 from drivers.modbus.watchdog import Arming
-from drivers.spec import DeviceSpec, SetpointSpec
 from drivers.wire.line import Line
-
-if TYPE_CHECKING:
-    from drivers.modbus.profile import ModbusProfile, Model
 
 _BROADCAST = 0  # on RTU
 
 
-def modbus_driver(profile: ModbusProfile, spec: DeviceSpec, line: Line, clock: Clock) -> Driver:
+def modbus_driver(profile: RegisterMap, spec: Duty, line: Line, clock: Clock) -> Driver:
     unit = Unit(line, Frames(tcp=spec.scheme == "tcp"), spec.unit, clock, profile.max_registers)
     gauges = {each.name: Gauge(profile.channel_of(each)) for each in spec.inputs}
     relays = Coils(unit, spec, profile.relays) if profile.relays and spec.outputs else None
@@ -67,6 +62,6 @@ async def _identify(
         analog.adopt(settings)
 
 
-def _dial(unit: Unit, profile: ModbusProfile, spec: SetpointSpec) -> RegisterDial:
+def _dial(unit: Unit, profile: RegisterMap, spec: SetpointSpec) -> RegisterDial:
     register = spec.register or profile.setpoints[str(spec.channel)]
     return RegisterDial(unit, register, eeprom=profile.is_eeprom(spec))

@@ -6,13 +6,13 @@ from itertools import cycle
 from pydantic import Field
 
 from drivers.driver import UnfitError
+from drivers.duty import Duty
 from drivers.modbus.channels import Row
 from drivers.modbus.frames import COIL_OFF, COIL_ON, IllegalRequestError
 from drivers.modbus.inputs import Gauge
 from drivers.modbus.register import Need, Register, Section
 from drivers.modbus.unit import Reader, Unit
 from drivers.sample import Sample
-from drivers.spec import DeviceSpec
 from drivers.wire.errors import RefusedError
 
 
@@ -31,7 +31,7 @@ class Relays(Section):
 
 
 class Coils:
-    def __init__(self, unit: Unit, spec: DeviceSpec, relays: Relays) -> None:
+    def __init__(self, unit: Unit, spec: Duty, relays: Relays) -> None:
         self._unit, self._relays, self._lease_s = unit, relays, spec.lease_s
         self._channels = sorted(output.channel for output in spec.outputs)
         self.shortest_pulse_s = relays.pulse.step_s if relays.pulse else None
@@ -63,7 +63,7 @@ class Coils:
 class AnalogOutputs:
     shortest_pulse_s = None
 
-    def __init__(self, unit: Unit, spec: DeviceSpec, row: Row) -> None:
+    def __init__(self, unit: Unit, spec: Duty, row: Row) -> None:
         self._unit = unit
         self.gauges = {each.channel: Gauge(row.channel(each.channel)) for each in spec.outputs}
         self._registers = {number: g.channel.register for number, g in self.gauges.items()}

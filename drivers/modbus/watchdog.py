@@ -7,10 +7,10 @@ from typing import Literal, NamedTuple
 from pydantic import Field
 
 from drivers.driver import UnfitError
+from drivers.duty import Duty
 from drivers.modbus.frames import COIL_OFF, COIL_ON
 from drivers.modbus.register import Section
 from drivers.modbus.unit import Reader, Span, Unit
-from drivers.spec import DeviceSpec
 
 _REWRITE_AFTER_S = 600.0  # a setting that does not stick must not wear out the EEPROM
 
@@ -41,7 +41,7 @@ class _Setting(NamedTuple):
 class Arming:
     """Writes only the settings that are wrong, and believes only what it reads back."""
 
-    def __init__(self, unit: Unit, spec: DeviceSpec, watchdog: Watchdog) -> None:
+    def __init__(self, unit: Unit, spec: Duty, watchdog: Watchdog) -> None:
         self._unit = unit
         self._settings = [
             _Setting(

@@ -6,9 +6,9 @@ import math
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
-from drivers.spec import BusSpec
+from drivers.url import BusUrl
 from drivers.wire.errors import BadReplyError, EchoError, LinkDownError, NoReplyError, RefusedError
 from drivers.wire.link import LINK_FAULTS, Link
 
@@ -32,10 +32,26 @@ class Request(NamedTuple):
     bare: bool = False  # its reply has no framing: only the silence after it shows that it is whole
 
 
+class LineSettings(Protocol):
+    """What a line needs of a BusSpec: it knows nothing of the devices on it."""
+
+    @property
+    def url(self) -> BusUrl: ...
+
+    @property
+    def timeout_s(self) -> float: ...
+
+    @property
+    def echo(self) -> bool: ...
+
+    @property
+    def guard_s(self) -> float | None: ...
+
+
 class Line:
     """A reply is never taken for the next one unless it is later than time-out plus guard."""
 
-    def __init__(self, spec: BusSpec, link: Link) -> None:
+    def __init__(self, spec: LineSettings, link: Link) -> None:
         self._link = link
         self.url = spec.url
         self._timeout_s = spec.timeout_s
