@@ -4,13 +4,16 @@ DIST ?= dist
 BENCHMARKS := throughput scale footprint serial_line month
 BIN := .venv/bin
 
-.PHONY: demo test lint format wheel bundle bench clean
+.PHONY: demo test packages lint format wheel bundle bench clean
 
 demo: .venv/demo.stamp
 	$(BIN)/radiantd demo
 
-test: .venv/dev.stamp .venv/apart/installed
+test: packages .venv/dev.stamp .venv/apart/installed
 	$(BIN)/pytest -n 3 --dist worksteal
+
+packages:
+	@PYTHON="$(PYTHON)" tests/packages.sh
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .
@@ -38,8 +41,9 @@ bench: .venv/dev.stamp
 clean:
 	rm -rf .venv build dist
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+# The tests' packages may bring venv itself. A venv that fails leaves a python with no pip.
+$(BIN)/python: | $(if $(filter test,$(MAKECMDGOALS)),packages)
+	$(PYTHON) -m venv .venv || { rm -f $@; exit 1; }
 
 # One stamp for each extra of pyproject.toml.
 .venv/%.stamp: pyproject.toml constraints.txt | $(BIN)/python
