@@ -4,7 +4,7 @@ DIST ?= dist
 BENCHMARKS := throughput scale footprint serial_line month
 BIN := .venv/bin
 
-.PHONY: demo test packages lint format wheel bundle bench clean
+.PHONY: demo test packages lint format docs wheel bundle bench clean
 
 demo: .venv/demo.stamp
 	$(BIN)/radiantd demo
@@ -24,6 +24,9 @@ lint: .venv/dev.stamp
 format: .venv/dev.stamp
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+
+docs: .venv/dev.stamp
+	$(BIN)/python -m tests.manual
 
 wheel: .venv/dev.stamp
 	$(BIN)/python -m build --wheel

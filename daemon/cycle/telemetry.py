@@ -1,4 +1,4 @@
-"""Names the parts of a cycle's result as points. docs/mqtt.md lists them."""
+"""Names the parts of a cycle's result as points. docs/reference/points.md lists them."""
 
 from datetime import datetime
 

@@ -1,4 +1,4 @@
-"""The site file as a whole. docs/site-file.md describes each key."""
+"""The site file as a whole. docs/reference/site-file.md describes each key."""
 
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -34,7 +34,7 @@ class SiteSection(Section):
     timezone: str = "UTC"
     """IANA time zone of the schedules, such as Europe/Prague."""
     state_dir: Path = Path("state")
-    """Where the daemon keeps its files, relative to the site file."""
+    """Where the daemon keeps its files."""
     cycle_s: Positive = Field(1.0, ge=0.05, le=300)
     """Period of the cycle."""
     simulated: bool = False
@@ -57,7 +57,7 @@ class SiteSection(Section):
 
 class Site(Section):
     version: Literal[1]
-    """The format of this file."""
+    """The format of this file: 1."""
     site: SiteSection
     """The site as a whole."""
     mqtt: MqttSettings | None = None

@@ -60,7 +60,7 @@ class Need(Section):
 class Register(Section):
     table: Table = Field(description="Modbus table: input, holding, coil or discrete.")
     address: int = Field(
-        ge=0, le=0xFFFF, strict=True, description="Zero-based address, as sent on the wire."
+        ge=0, le=0xFFFF, strict=True, description="Zero-based: a manual's 30001 is input 0."
     )
     type: Literal["int16", "uint16", "int32", "uint32", "float32"] = Field(
         default="int16", description="Number format. The 32-bit ones take two registers."
@@ -82,7 +82,8 @@ class Register(Section):
         default=None, ge=0, le=31, description="Read only this bit; 0 is the least significant."
     )
     loop: Loop | None = Field(
-        default=None, description="A 4-20 mA transmitter's range; scale and offset then give mA."
+        default=None,
+        description="A 4-20 mA range; scale and offset then give mA. Outside 3.8-20.5 is a fault.",
     )
     needs: tuple[Need, ...] = Field(
         default=(), description="Settings of the device without which the value is a fault."

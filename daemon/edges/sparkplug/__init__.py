@@ -1,4 +1,4 @@
-"""A Sparkplug B 3.0 edge node. docs/sparkplug.md is its manual."""
+"""A Sparkplug B 3.0 edge node. docs/reference/sparkplug.md is its manual."""
 
 from daemon.edges.sparkplug.edge import SparkplugEdge
 

@@ -31,7 +31,7 @@ class DeviceSection(Section):
     unit: Whole = Field(1, ge=0, le=255)
     """Its address on the bus."""
     profile: str = "generic"
-    """A shipped profile, or the path of a .toml profile relative to the site file."""
+    """A shipped profile, or the path of a .toml profile."""
     lease_s: Positive = Field(10.0, le=3600)
     """Heat drops this long after the last renewal. At least two cycles."""
     failsafe: Literal["none"] | None = None

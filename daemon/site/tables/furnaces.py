@@ -1,4 +1,4 @@
-"""[furnaces.NAME]. docs/furnace.md describes each key."""
+"""[furnaces.NAME]. docs/reference/site-file.md describes each key."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -24,7 +24,7 @@ class Segment(Section):
 
 class Programme(Section):
     segments: tuple[Segment, ...] = Field(min_length=1, max_length=100)
-    """Ramps and soaks, in order."""
+    """Ramps and soaks, starting from the coldest section."""
     holdback_k: Positive = 15.0
     """The programme waits while a section is further off than this."""
     holdback_limit_min: Positive = 120.0
@@ -86,7 +86,7 @@ class FurnaceSection(Section):
     max_c: Number = Field(le=2100, ge=30)
     """Above this the furnace trips. Programmes stay 10 K below it."""
     limit_sensors: tuple[str, ...] = ()
-    """Sensors that control nothing and only guard."""
+    """Sensors that only guard. With one lost, heat is off."""
     contactor: Relay | None = None
     """A relay that holds in a contactor ahead of all elements."""
     doors: tuple[str, ...] = ()
@@ -94,11 +94,11 @@ class FurnaceSection(Section):
     power_cap_kw: Positive | None = None
     """The most that its elements take at any moment."""
     period_s: Number = Field(20.0, ge=1, le=600)
-    """Period of the time-proportioned relays."""
+    """Period of the time-proportioned relays. Raise it for mechanical ones."""
     meter: str | None = None
-    """A sensor of its power, in kW."""
+    """A sensor of its power, in kW; energy is by ratings if absent."""
     meter_lag_s: NonNegative = Field(2.0, le=600)
-    """How old the power that the meter shows may be."""
+    """How old the meter's figure may be. Raise it for one that averages."""
     blind_s: NonNegative = Field(60.0, le=3600)
     """With a sensor or output lost for longer, a programme is aborted."""
     resume_within_min: NonNegative = 30.0

@@ -1,4 +1,4 @@
-"""[heaters.NAME]. docs/heaters.md describes each key."""
+"""[heaters.NAME]. docs/reference/site-file.md describes each key."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -90,11 +90,11 @@ class HeaterSection(Section):
     control: Literal["on-off", "two-stage", "modulating"] = "on-off"
     """How its output is varied."""
     high_channel: Whole | None = None
-    """The relay for high fire, on the same device."""
+    """The relay for high fire, on the same device. Implies two-stage."""
     enable: Relay | None = None
-    """A relay that is closed while a modulating heater runs."""
+    """A relay that is closed while it runs. Implies modulating."""
     low_share: NonNegative | None = Field(None, lt=1)
-    """The share of full power at low fire, or the least while modulating."""
+    """Its least share of full power: 0.6 if two-stage, else by kind."""
     min_on_s: NonNegative = Field(240.0, le=7200)
     """Shortest run; 1 for an element. A safety stop does not wait for it."""
     min_off_s: NonNegative = Field(120.0, le=7200)

@@ -1,4 +1,4 @@
-"""[materials.NAME] and [furnaces.NAME.lining]. docs/audit.md describes each key."""
+"""[materials.NAME] and [furnaces.NAME.lining]. docs/reference/site-file.md describes each key."""
 
 from collections.abc import Iterator
 from typing import Annotated, Self
@@ -81,7 +81,7 @@ class StretchSection(Section):
 
 class PartSection(Section):
     area_m2: Area
-    """Its area, taken as flat."""
+    """Its area; for a small kiln, the geometric mean of inner and outer."""
     facing: Facing = "side"
     """Which way its shell faces."""
     layers: tuple[LayerSection, ...] = Field((), max_length=20)
@@ -131,7 +131,7 @@ class OpeningSection(Section):
     outside_c: Celsius | None = None
     """What it faces at the working temperature; the room if absent."""
     door: bool = False
-    """It counts only while a door is open."""
+    """It counts only while any door is open."""
     open_share: Share = 0.0
     """The share of the time that the door is open, for the audit."""
 

@@ -72,7 +72,11 @@ class MqttSettings(Section):
         default="auto", description="The version of MQTT; auto is 5 where the broker has it."
     )
     keepalive_s: int = Field(
-        default=15, ge=1, le=3600, strict=True, description="The silence that prompts a ping."
+        default=15,
+        ge=1,
+        le=3600,
+        strict=True,
+        description="A silent broker is given up after about twice this.",
     )
     ca_file: Path | None = Field(
         default=None, description="The authorities to trust (PEM); the system's if absent."

@@ -8,4 +8,4 @@ class SafetySection(Section):
     emergency_stop: str | None = None
     """A bit that is 1 while the stop circuit is whole."""
     contactor: Relay | None = None
-    """A relay that holds in a contactor ahead of all the zones' heaters."""
+    """Holds in a contactor ahead of all zones' heaters. Use a module of its own."""

@@ -41,7 +41,7 @@ class SensorSection(Section):
     diode: DiodeSection | None = None
     """Converts a diode's mV."""
     tolerance: NonNegative | str | None = None
-    """Limit of error: a number, or a class such as "A" or "1"."""
+    """Limit of error: a number, or class "AA", "A", "B", "C", "1" or "2"."""
     calibration: tuple[tuple[Number, Number], ...] | None = None
     """[[shown, true], ...], linear between the points."""
 
@@ -120,7 +120,7 @@ class SetpointSection(Section):
     value: Number | str
     """A number, or the name of a sensor to follow."""
     eeprom: bool = False
-    """Writing wears it out, so it is written only on a real change."""
+    """Writing wears it out, so only a real change is written. A profile may say so too."""
     writes_per_day: Whole = Field(24, ge=1)
     """In EEPROM: the budget of writes."""
     deadband: NonNegative = 0.0

@@ -1,4 +1,4 @@
-"""[web]. docs/api.md describes each key."""
+"""[web]. docs/reference/site-file.md describes each key."""
 
 import re
 from ipaddress import ip_address

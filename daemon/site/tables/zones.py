@@ -64,17 +64,17 @@ class ZoneSection(Section):
     air: str
     """The air sensor's name."""
     globe: str | None = None
-    """A 150 mm globe thermometer, at 1.7 m for standing work."""
+    """A 150 mm globe thermometer, at 1.7 m for standing work, 1.1 m for seated."""
     outdoor: str | None = None
-    """An outdoor sensor."""
+    """An outdoor sensor; inferred if absent."""
     humidity: str | None = None
     """A sensor of relative humidity, in %."""
     surfaces: dict[str, Annotated[Positive, Field(le=1)]] = Field(default_factory=dict)
-    """Surface sensors, with a person's view factor to each."""
+    """Surface sensors, with a person's view factor to each, adding up to 1."""
     floor: str | None = None
     """A sensor on the floor where people stay."""
     ceiling: str | None = None
-    """A sensor on a ceiling that fills the view upwards."""
+    """A sensor on a ceiling that fills the view upwards; not under tubes or plaques."""
     ankle_air: str | None = None
     """A sensor of the air at 0.1 m."""
     door: str | None = None
@@ -99,7 +99,7 @@ class ZoneSection(Section):
     holidays: tuple[Holiday, ...] = ()
     """Days with no shifts: "2027-04-02", "12-24..01-01"."""
     overrides: tuple[OverrideSection, ...] = ()
-    """Dated exceptions to the schedule."""
+    """Dated exceptions to the schedule, in site time. The later in the list wins."""
     max_lead_h: NonNegative = Field(24.0, le=72)
     """The longest early start."""
     coast_k: NonNegative = Field(1.0, le=3)
@@ -121,7 +121,7 @@ class ZoneSection(Section):
     """Clothing: 0.5 summer, 1 indoor work wear."""
 
     geometry: FloorPlan | None = None
-    """The floor where people may be."""
+    """The floor where people may be; around its heaters if absent."""
     heat_loss_w_k: Positive | None = None
     """Loss through fabric and ventilation. Only `check` uses it, to judge the power."""
     design_outdoor_c: Number = Field(-12.0, ge=-70, le=20)

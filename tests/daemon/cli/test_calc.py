@@ -6,7 +6,6 @@ import pytest
 
 from daemon.cli import main
 from daemon.cli.calc import calc_app
-from tests.support.outside import ROOT
 
 PAPER = (
     "contact --air-c 20 --body-w-mk 0.1 --diameter-mm 6 --leads copper,constantan "
@@ -14,8 +13,38 @@ PAPER = (
 )
 GREY = "--band-um 8 14 --set-emissivity 1 --reflected-c 21.5"
 RATIO = "pyrometer --ratio-um 0.9 1.05 --emissivity-ratio 1.05"
-MANUAL = "".join(page.read_text("utf-8") for page in sorted(ROOT.glob("docs/*.md")))
-EXAMPLES = re.findall(r"^radiantd calc (.+)$", MANUAL, re.M)
+EXAMPLES = [
+    "material --name fireclay --temperature-c 700",
+    "wall --layer fibre-module:298 --layer mineral-wool:100 --layer air:130:steel:0.086 "
+    "--inside-c 1200",
+    "shell --shell-c 62 --room-c 21.5 --facing up",
+    "opening --area-m2 0.56 --inside-c 1200 --room-c 75",
+    "thermocouple --type K --mv 40.276 --cold-junction-c 25",
+    "rtd --r0-ohm 100 --ohm 138.506",
+    "ntc --r25-ohm 10000 --beta-k 3434 --ohm 1452",
+    "diode --reference-mv 600 --mv 550",
+    "pyrometer --shown-c 60 --band-um 8 14 --emissivity 0.85 --reflected-c 21.5",
+    "pyrometer --shown-c 1200 --ratio-um 0.9 1.05 --emissivity-ratio 1.05",
+    "emissivity --shown-c 60 --reference-c 65.75 --band-um 8 14 --reflected-c 21.5",
+    "contact --reading-c 17.2 --air-c 20 --body-w-mk 0.1 --diameter-mm 6 --run-mm 10",
+    "air-sensor --reading-c 16 --radiant-c 24",
+    "lag --reading-c 12 --slope-k-min 0.2 --lag-s 300",
+    "calibration --reading-c 60 --point 0.4:0 --point 99.2:100",
+    "vote --reading-c 20 --reading-c 20.4 --reading-c 35 --agree-k 1",
+    "comfort --air-c 22 --radiant-c 22 --air-speed-m-s 0.1 --rh-pct 60 --met 1.2 --clo 0.5",
+    "globe --globe-c 19 --air-c 15 --air-speed-m-s 0.2",
+    "surfaces --surface 35:0.2 --surface 16:0.8 --air-c 17",
+    "asymmetry --floor-c 19 --above 35:0.4 --above 18:0.6",
+    "gradient --air-c 20 --ankle-air-c 18",
+    "floor --floor-c 27",
+    "heat-up --wall-m2 3000 --thickness-m 0.38 --radiator-m2 180 --volume-m3 8000 --comfort-c "
+    "16 --outdoor-c -10 --start-c 8",
+    "heater --kind luminous --power-kw 20",
+    "height --width-m 0.9 --length-m 4 --surface-c 100 --emissivity 0.93",
+    "height --kind tube --power-kw 25 --tilt-deg 30",
+    "irradiance --kind tube --power-kw 25 --height-m 6.5 --x-m 2 --y-m 3",
+    "radiator --rated-w 1000 --exponent 1.3 --supply-c 55 --return-c 45 --room-c 20",
+]
 
 
 @pytest.fixture
@@ -78,7 +107,7 @@ def test_plain_output_has_units(calc):
 
 
 @pytest.mark.parametrize("example", EXAMPLES)
-def test_the_manuals_examples_run_and_refuse_absurd_numbers(calc, example):
+def test_the_examples_run_and_refuse_absurd_numbers(calc, example):
     assert calc(example)[0] == 0
     words = example.split()
     for index in (i for i, word in enumerate(words) if re.fullmatch(r"[-\d.]+", word)):

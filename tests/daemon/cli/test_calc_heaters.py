@@ -6,10 +6,7 @@ from typer.testing import CliRunner
 
 from daemon.base.errors import InputError
 from daemon.cli.calc import calc_app
-from tests.support.outside import ROOT
 from tests.support.sites import write_site
-
-PAGE = (ROOT / "docs/heaters.md").read_text("utf-8")
 
 
 def figures(line, *more):

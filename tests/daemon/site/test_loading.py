@@ -1,13 +1,8 @@
-import re
 
 import pytest
-from pydantic import BaseModel
 
 from daemon.base.errors import InputError
-from daemon.files.documents import _members
 from daemon.site.loading import load_site
-from daemon.site.model import Site
-from tests.support.outside import ROOT
 from tests.support.sites import SMALLEST, make_site, write_site
 
 
@@ -89,28 +84,3 @@ def test_a_file_saved_on_windows_reads_the_same(tmp_path, encoding):
     clean = load_site(path)
     path.write_bytes(path.read_text(encoding="utf-8").replace("\n", "\r\n").encode(encoding))
     assert load_site(path) == clean
-
-
-def keys_of(annotation):
-    for member in _members(annotation):
-        if isinstance(member, type) and issubclass(member, BaseModel):
-            for name, field in member.model_fields.items():
-                yield field.alias or name
-                yield from keys_of(field.annotation)
-        for inner in getattr(member, "__args__", ()):
-            yield from keys_of(inner)
-
-
-def test_the_reference_names_every_key():
-    pages = "".join(reference(page.stem) for page in ROOT.glob("docs/*.md"))
-    words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", pages))))
-    assert set(keys_of(Site)) - words == set()
-
-
-def test_the_first_example_in_the_reference_is_valid(tmp_path):
-    example = re.search(r"```toml\n(.*?)```", reference(), re.DOTALL)[1]
-    assert make_site(tmp_path, base=example).zones
-
-
-def reference(page="site-file"):
-    return (ROOT / f"docs/{page}.md").read_text(encoding="utf-8")

@@ -1,7 +1,6 @@
 """The schema, the templates and the reference, each against the models."""
 
 import json
-import re
 import tomllib
 
 import pytest
@@ -68,39 +67,3 @@ def test_init_refuses_bad_options_before_it_writes(tmp_path):
     with pytest.raises(InputError, match=r"(?s)--name: .*--timezone: .*Europe/Prague"):
         init(tmp_path, name='a"b', timezone="Europe/Prag")
     assert not list(tmp_path.iterdir())
-
-
-def documented():
-    """The keys of each table in the manual, with the text of their defaults."""
-    pages = "\n".join(page.read_text("utf-8") for page in ROOT.glob("docs/*.md"))
-    heading = r"^\| (Table \| )?Key[^|]*\| Default .*\n.*\n((?:\|.*\n)+)"
-    for grouped, body in re.findall(heading, pages, re.MULTILINE):
-        rows = {}
-        for line in body.splitlines():
-            cells = [cell.strip() for cell in line.split("|")[1:]]
-            if grouped and cells.pop(0) and rows:
-                yield rows
-                rows = {}
-            keys = re.findall(r"`(\w+)`", cells[0])
-            defaults = re.split(r", (?![^[]*\])|^, ", cells[1])
-            defaults = defaults if len(defaults) == len(keys) else [cells[1]] * len(keys)
-            rows |= dict(zip(keys, defaults, strict=True))
-        yield rows
-
-
-def test_the_manual_gives_the_models_keys_and_defaults():
-    compared = 0
-    for rows in documented():
-        nearest = sorted(TABLES, key=lambda table: (-len(table.keys() & rows), len(table)))
-        for key, text in rows.items():
-            about = next((table[key] for table in nearest if key in table), None)
-            assert about is not None, key
-            try:
-                value = tomllib.loads(f"v = {text.strip('`').replace('−', '-')}")["v"]
-            except ValueError:
-                assert text.lower() not in ("", "required") or not about.get("default"), key
-                continue
-            if "anyOf" not in about or "default" in about:
-                assert about.get("default", value if value == {} else None) == value, key
-                compared += 1
-    assert compared > 90

@@ -117,7 +117,9 @@ def test_bad_surveys(tmp_path, rows, cause):
 
 
 def test_the_manuals_kiln_is_valid(tmp_path):
-    text = re.search(r"```toml\n(.*?)```", (ROOT / "docs/audit.md").read_text("utf-8"), re.S)[1]
+    text = re.search(
+        r"```toml\n(.*?)```", (ROOT / "docs/reference/files.md").read_text("utf-8"), re.S
+    )[1]
     (tmp_path / "kiln.toml").write_text(f'version = 1\n[site]\nname = "studio"\n{text}', "utf-8")
     assert list(load_site(tmp_path / "kiln.toml").furnaces["kiln"].lining.parts) == ["walls", "lid"]
 

@@ -147,7 +147,7 @@ async def test_a_flood_spares_the_disk_and_the_real_entries(site, monkeypatch):
             it.desk.refuse("test", "malformed")
             await asyncio.sleep(1)
         assert len(asyncio.all_tasks()) < 150
-        assert len(syncs) <= 2 * (30 + 300 / 10 + 300 / 60 + 1)  # the allowance of docs/commands.md
+        assert len(syncs) <= 2 * (30 + 300 / 10 + 300 / 60 + 1)  # a flood's allowance
         await asyncio.sleep(30)
         assert it.heating
         assert (await it.desk.handle(request("honest", 21))).ok

@@ -1,4 +1,4 @@
-"""The write budget of docs/state.md."""
+"""What saving the state may cost a flash card, in syncs and bytes."""
 
 import asyncio
 import os

@@ -1,4 +1,4 @@
-// Requests to the daemon. docs/api.md describes them.
+// Requests to the daemon. docs/reference/http.md describes them.
 
 import { forgetToken, token } from "./token.js";
 
