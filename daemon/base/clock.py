@@ -3,12 +3,8 @@
 import asyncio
 import time
 from datetime import UTC, datetime, timedelta
-from typing import NamedTuple
 
-
-class Instant(NamedTuple):
-    monotonic_s: float
-    utc: datetime
+from daemon.base.instant import Instant
 
 
 class Clock:

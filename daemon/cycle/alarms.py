@@ -6,8 +6,8 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from daemon.base.clock import Instant
 from daemon.base.command import RefusedError
+from daemon.base.instant import Instant
 
 # An alarm that returns this soon must then stay away as long before it clears, so none chatters.
 _CHATTER_S = 60.0

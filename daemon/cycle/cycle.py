@@ -1,64 +1,27 @@
 """The cycle: time, samples and commands in; outputs, points and alarms out. No I/O and no clock."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any
 
-from daemon.base.clock import Instant
-from daemon.base.command import Ack, Command
+from daemon.base.instant import Instant, Step
 from daemon.base.points import Quality, Reading
-from daemon.cycle.alarms import AlarmEvent, Annunciator, Condition, Severity
-from daemon.cycle.furnace.control import Firing, FurnaceControl
-from daemon.cycle.furnace.record import Record
+from daemon.cycle.alarms import Annunciator, Condition, Severity
+from daemon.cycle.furnace.control import FurnaceControl
 from daemon.cycle.hall.control import HallControl
-from daemon.cycle.hall.zone import Decision
 from daemon.cycle.heaters import Heater
-from daemon.cycle.measure.climate import Climate, zone_climate
+from daemon.cycle.measure.climate import zone_climate
 from daemon.cycle.measure.sensors import Sensors
 from daemon.cycle.orders.dispatch import Dispatcher
+from daemon.cycle.result import Inputs, Result
 from daemon.cycle.safety.exposure import Exposure
-from daemon.cycle.safety.furnace import Permit
 from daemon.cycle.safety.guard import Guard
 from daemon.cycle.safety.instruments import InstrumentAlarms, setpoint_conditions
-from daemon.cycle.safety.veto import Facts
+from daemon.cycle.safety.terms import Facts, Request
 from daemon.cycle.safety.watchers.base import Seen
 from daemon.site.model import Site
-from drivers.sample import DeviceHealth, Sample
 
 _FIRST_YEAR = 2026  # a clock that shows an earlier one has not been set
-
-
-class Inputs(NamedTuple):
-    samples: Mapping[str, Sample]  # by sensor
-    read_back: Mapping[str, Sample]  # by output
-    health: Mapping[str, DeviceHealth]  # by device
-    setpoints: Mapping[str, Sample] = MappingProxyType({})  # as read back
-    commands: Sequence[Command] = ()
-    conditions: Sequence[Condition] = ()  # from outside the cycle, such as a full disk
-    withheld: Sequence[str] = ()  # heaters and contactors that are about to be rewired
-
-
-@dataclass(slots=True)
-class Result:
-    """What one cycle found and decided. `daemon.cycle.telemetry` names its parts as points."""
-
-    now: Instant
-    inputs: Inputs
-    readings: dict[str, Reading]
-    climates: dict[str, Climate]
-    acks: list[Ack] = field(default_factory=list)
-    decisions: dict[str, Decision] = field(default_factory=dict)
-    blocked: dict[str, str] = field(default_factory=dict)  # zone: why it may not heat
-    furnaces: dict[str, Firing] = field(default_factory=dict)
-    records: list[Record] = field(default_factory=list)  # of runs that have just ended
-    levels: dict[str, float] = field(default_factory=dict)  # by heater
-    contactors: dict[str, float] = field(default_factory=dict)  # by output; 1 is closed
-    setpoints: dict[str, float | None] = field(default_factory=dict)
-    events: list[AlarmEvent] = field(default_factory=list)
-    active_alarms: int = 0
-    power_kw: float = 0.0
-    energy_kwh: float = 0.0
 
 
 class Cycle:
@@ -155,42 +118,21 @@ class Cycle:
         return self.step(now, inputs)
 
     def step(self, now: Instant, inputs: Inputs) -> Result:
-        now_s, guard, conditions = now.monotonic_s, self.guard, list(inputs.conditions)
-        step_s = now_s - self._last_s
+        conditions = list(inputs.conditions)  # each stage adds what it finds wrong
+        step = self._advance(now, conditions)
+        result, facts = self._measure(step, inputs, conditions)
+        request = self._decide(step, facts, result, conditions)
+        self._veto(facts, request, result, conditions)
+        self._announce(result, conditions)
+        return result
+
+    def _advance(self, now: Instant, conditions: list[Condition]) -> Step:
+        step_s = now.monotonic_s - self._last_s
         self._energy_kwh += self._power_kw * min(step_s, self._stall_s) / 3600
         if stalled := step_s > self._stall_s:
             self._after_stall(step_s, conditions)
-        self._last_s = now_s
-
-        result = self._measure(now, step_s, stalled, inputs, conditions)
-        readings, health = result.readings, inputs.health
-        barred = guard.barred(health).union(inputs.withheld)
-        unheeded = frozenset(name for name, sample in inputs.setpoints.items() if sample.fault)
-        facts = Facts(now_s, readings, health, guard.held_off(readings), barred, unheeded)
-        permits = {name: veto.inspect(facts, conditions) for name, veto in guard.furnaces.items()}
-        for name, permit in permits.items():
-            self.furnaces[name].observe(readings, permit)
-        if inputs.commands:
-            result.acks = [self._dispatcher.apply(now, command) for command in inputs.commands]
-
-        request = self.hall.decide(now, step_s, result.climates, readings, facts.barred)
-        result.decisions = request.decisions
-        verdict = guard.hall.judge(facts, request.levels, request.empty)
-        result.levels, result.blocked, result.contactors, found = verdict
-        conditions += found
-        for name, permit in permits.items():
-            # No soak time is credited for a stall.
-            self._fire(name, facts, permit, result, self.site.site.cycle_s if stalled else step_s)
-            conditions += self.furnaces[name].conditions()
-        for name, setpoint in self.site.setpoints.items():
-            value = setpoint.value
-            result.setpoints[name] = readings[value].number if isinstance(value, str) else value
-        for name in result.contactors.keys() & inputs.withheld:
-            result.contactors[name] = 0.0
-
-        self._commit(result)
-        self._announce(result, conditions)
-        return result
+        self._last_s = now.monotonic_s
+        return Step(now, step_s, stalled)
 
     def _after_stall(self, step_s: float, conditions: list[Condition]) -> None:
         """Leases have run out, so those heaters are off, and owe their minimum rest."""
@@ -206,38 +148,60 @@ class Cycle:
         conditions.append(Condition("site/stalled", Severity.WARNING, message))
 
     def _measure(
-        self, now: Instant, step_s: float, gap: bool, inputs: Inputs, conditions: list[Condition]
-    ) -> Result:
-        now_s, zones = now.monotonic_s, self.site.zones
+        self, step: Step, inputs: Inputs, conditions: list[Condition]
+    ) -> tuple[Result, Facts]:
+        """Samples become readings, and the watchers say what is to be believed."""
+        now_s, zones = step.now.monotonic_s, self.site.zones
         readings = self._sensors.read(now_s, inputs.samples)
         climates = {name: zone_climate(zone, readings) for name, zone in zones.items()}
         outputs = self._levels, self._contactors, inputs.read_back
-        seen = Seen(now_s, step_s, gap, inputs.samples, readings, climates, *outputs)
+        seen = Seen(
+            now_s, step.length_s, step.stalled, inputs.samples, readings, climates, *outputs
+        )
         if distrusted := self.guard.watch(seen, conditions):
             readings = readings | {
                 name: Reading(None, readings[name].unit, Quality.BAD, why)
                 for name, why in distrusted.items()
             }
             climates = {name: zone_climate(zone, readings) for name, zone in zones.items()}
-        return Result(now, inputs, readings, climates, energy_kwh=self._energy_kwh)
+        unheeded = frozenset(name for name, sample in inputs.setpoints.items() if sample.fault)
+        facts = Facts(now_s, readings, inputs.health, unheeded=unheeded)
+        result = Result(step.now, inputs, readings, climates, energy_kwh=self._energy_kwh)
+        return result, self.guard.inspect(facts, inputs.withheld, conditions)
 
-    def _fire(self, name: str, facts: Facts, permit: Permit, result: Result, step_s: float) -> None:
-        furnace, veto = self.furnaces[name], self.guard.furnaces[name]
-        firing, requested = furnace.step(result.now, step_s, result.readings)
-        result.furnaces[name] = firing
-        result.levels |= veto.allow(facts, permit, requested)
-        result.setpoints |= veto.setpoints(permit, firing.setpoint_c)
-        if self.site.furnaces[name].contactor:
-            result.contactors[f"furnaces/{name}/contactor"] = float(permit.objection is None)
-        result.records += furnace.sequencer.ended
-        furnace.sequencer.ended.clear()
+    def _decide(
+        self, step: Step, facts: Facts, result: Result, conditions: list[Condition]
+    ) -> Request:
+        """Orders are taken, and then the hall and each furnace ask for what they need."""
+        for furnace in self.furnaces.values():
+            furnace.observe(facts)
+        result.acks = [self._dispatcher.apply(step.now, it) for it in result.inputs.commands]
+        request = Request()
+        result.decisions = self.hall.decide(step, facts, result.climates, request)
+        for name, furnace in self.furnaces.items():
+            result.furnaces[name] = furnace.decide(step, facts, request)
+            result.records += furnace.sequencer.take_ended()
+            conditions += furnace.conditions()
+        return request
 
-    def _commit(self, result: Result) -> None:
-        self._levels, self._contactors, power_kw = result.levels, result.contactors, 0.0
-        for name, level in result.levels.items():
+    def _veto(
+        self, facts: Facts, request: Request, result: Result, conditions: list[Condition]
+    ) -> None:
+        """Only what passes here reaches an output."""
+        verdict = self.guard.judge(facts, request, result.inputs.withheld, conditions)
+        result.levels = self._levels = verdict.levels
+        result.contactors = self._contactors = verdict.contactors
+        result.blocked, result.setpoints = verdict.blocked, verdict.setpoints
+        for name, setpoint in self.site.setpoints.items():
+            value = setpoint.value
+            result.setpoints[name] = (
+                facts.readings[value].number if isinstance(value, str) else value
+            )
+        power_kw = 0.0
+        for name, level in verdict.levels.items():
             heater = self.heaters[name]
             if level != heater.level:
-                heater.set_level(result.now.monotonic_s, level)
+                heater.set_level(facts.now_s, level)
             power_kw += level * heater.section.installed_kw
         result.power_kw = self._power_kw = power_kw
 

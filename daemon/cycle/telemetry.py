@@ -3,11 +3,12 @@
 from datetime import datetime
 
 from daemon.base.points import Points, Quality, Reading
-from daemon.cycle.cycle import Cycle, Result
+from daemon.cycle.cycle import Cycle
 from daemon.cycle.furnace.losses.live import LiveBudget
 from daemon.cycle.furnace.points import firing_points, tuning_points
 from daemon.cycle.hall.aims import Aims
 from daemon.cycle.measure.comfort import comfort_points
+from daemon.cycle.result import Result
 from daemon.site.model import Site
 from daemon.site.wiring import all_setpoints, level_read_back
 

@@ -10,7 +10,8 @@ from daemon.base.clock import Clock
 from daemon.base.command import Command
 from daemon.base.errors import InputError, RunError
 from daemon.cycle.alarms import AlarmState, Condition, Severity
-from daemon.cycle.cycle import Cycle, Inputs, Result
+from daemon.cycle.cycle import Cycle
+from daemon.cycle.result import Inputs, Result
 from daemon.cycle.telemetry import Telemetry
 from daemon.edges.command_log import CommandLog
 from daemon.edges.edge import Edge, EdgeFactory, Supervised

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from daemon.base.points import Points
 from daemon.cycle.alarms import Condition
-from daemon.cycle.cycle import Result
+from daemon.cycle.result import Result
 from daemon.edges.gateway import Gateway
 from daemon.runtime.daemon import Daemon
 from daemon.runtime.notify import Notifier

@@ -5,7 +5,7 @@ from contextlib import asynccontextmanager
 from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 
-from daemon.base.clock import Instant
+from daemon.base.instant import Instant
 from daemon.edges.history.edge import HistoryEdge
 from tests.support.sites import make_site
 

@@ -4,8 +4,9 @@ import asyncio
 from contextlib import asynccontextmanager
 from datetime import timedelta
 
-from daemon.base.clock import Clock, Instant
+from daemon.base.clock import Clock
 from daemon.base.command import Command
+from daemon.base.instant import Instant
 from daemon.lab.plant import load_scenario
 from daemon.runtime import Daemon
 from simulator.simulation import Simulation

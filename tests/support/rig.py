@@ -2,9 +2,10 @@
 
 from datetime import datetime, timedelta
 
-from daemon.base.clock import Instant
 from daemon.base.command import Command
-from daemon.cycle.cycle import Cycle, Inputs
+from daemon.base.instant import Instant
+from daemon.cycle.cycle import Cycle
+from daemon.cycle.result import Inputs
 from daemon.cycle.telemetry import Telemetry
 from daemon.site.wiring import raw_unit
 from drivers.sample import DeviceHealth, Sample

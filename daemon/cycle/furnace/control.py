@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from daemon.base.clock import Instant
 from daemon.base.command import RefusedError
+from daemon.base.instant import Instant, Step
 from daemon.base.points import Reading
 from daemon.cycle.alarms import Condition, Severity
 from daemon.cycle.furnace.drift import DriftCheck
@@ -12,7 +12,7 @@ from daemon.cycle.furnace.record import Record
 from daemon.cycle.furnace.regulation import Demand, Regulation
 from daemon.cycle.furnace.sequencer import Sequencer, Spread
 from daemon.cycle.heaters import Heater
-from daemon.cycle.safety.furnace import Permit
+from daemon.cycle.safety.terms import Facts, Permit, Request
 from daemon.site.model import Site
 
 _TUNING_ROOM_K = 40.0  # an autotune swings about its temperature, and must stay below max_c
@@ -35,7 +35,7 @@ class Firing(NamedTuple):
 
 class FurnaceControl:
     def __init__(self, site: Site, name: str, heaters: Mapping[str, Heater]) -> None:
-        self._name = name
+        self._name, self._cycle_s = name, site.site.cycle_s
         self._furnace = furnace = site.furnaces[name]
         self._heaters = [heaters[each] for each in furnace.heaters]
         self.sequencer = Sequencer(name, furnace)
@@ -55,10 +55,10 @@ class FurnaceControl:
     def busy(self) -> bool:
         return self.sequencer.progress is not None or self.regulation.autotuning
 
-    def observe(self, readings: Mapping[str, Reading], permit: Permit) -> None:
+    def observe(self, facts: Facts) -> None:
         """Comes before the cycle's commands, which are judged on it."""
-        sections = self._furnace.sections
-        self._permit = permit
+        sections, readings = self._furnace.sections, facts.readings
+        self._permit = permit = facts.permits[self._name]
         self._measured_c = {part: readings[it.sensor].number for part, it in sections.items()}
         known_c = [
             c + self.regulation.behind_k.get(part, 0.0) - sections[part].offset_k
@@ -84,10 +84,9 @@ class FurnaceControl:
             self.regulation.cancel_autotune()
         self.sequencer.abort(now, cause, alarm)
 
-    def step(
-        self, now: Instant, step_s: float, readings: Mapping[str, Reading]
-    ) -> tuple[Firing, dict[str, float]]:
-        """What it is doing, and the levels that it asks for."""
+    def decide(self, step: Step, facts: Facts, request: Request) -> Firing:
+        now, readings = step.now, facts.readings
+        step_s = self._cycle_s if step.stalled else step.length_s  # a stall earns no soak time
         permit, sequencer = self._permit, self.sequencer
         self._blocked_s = self._blocked_s + step_s if permit.objection else 0.0
         if permit.objection and (permit.tripped or self._blocked_s > self._furnace.blind_s):
@@ -96,14 +95,15 @@ class FurnaceControl:
         sequencer.step(now, step_s, self._spread, power_kw)
         demand = self._demand()
         cut = self._furnace.sections.keys() if permit.objection else permit.cut
-        levels = self.regulation.step(
+        request.setpoints_c[self._name] = setpoint_c = demand.setpoint_c if demand else None
+        request.levels |= self.regulation.step(
             now.monotonic_s, step_s, demand, self._measured_c, cut, permit.door_open
         )
         self._check_drift(step_s, readings)
         progress = sequencer.progress
-        firing = Firing(
+        return Firing(
             *self._state(),
-            demand.setpoint_c if demand else None,
+            setpoint_c,
             progress.position.segment + 1 if progress else None,
             progress.remaining_s() if progress else None,
             dict(self.regulation.outputs),
@@ -112,7 +112,6 @@ class FurnaceControl:
             permit.door_open,
             sequencer.record,
         )
-        return firing, levels
 
     def conditions(self) -> Iterator[Condition]:
         name, progress = self._name, self.sequencer.progress

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
-from daemon.base.clock import Instant
 from daemon.base.command import RefusedError
+from daemon.base.instant import Instant
 from daemon.cycle.alarms import Condition, Severity
 from daemon.cycle.furnace.programme import Position, Progress
 from daemon.cycle.furnace.record import Record
@@ -32,7 +32,7 @@ class Sequencer:
         self.progress: Progress | None = None
         self.record: Record | None = None  # of the present run, or else the last
         self.held = False
-        self.ended: list[Record] = []  # for the caller to take
+        self._ended: list[Record] = []
         self.revision = 0  # rises with each change that must be saved at once
         self.failure: Condition | None = None  # stands until the next start or a reset
         self._load_kg: float | None = None
@@ -71,6 +71,10 @@ class Sequencer:
         """The daemon stalled, which counts as a power cut."""
         if self.progress and not self._outage:
             self._outage = _Outage(gap_s, self._coldest_c)
+
+    def take_ended(self) -> list[Record]:
+        ended, self._ended = self._ended, []
+        return ended
 
     def forget_failure(self) -> None:
         self.failure = None
@@ -161,7 +165,7 @@ class Sequencer:
 
     def _end(self, now: Instant, record: Record, result: str, cause: str | None) -> None:
         record.end, record.result, record.cause = _stamp(now), result, cause
-        self.ended.append(record)
+        self._ended.append(record)
         self.progress, self.held, self._outage = None, False, None
         self.revision += 1
 

@@ -1,24 +1,17 @@
 """All zones together: they share the power cap, and their heaters shine on the same heads."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
-from daemon.base.clock import Instant
-from daemon.base.points import Reading
+from daemon.base.instant import Step
 from daemon.cycle.hall.staging import Staging
 from daemon.cycle.hall.zone import Decision, ZoneControl
 from daemon.cycle.heaters import Heater
 from daemon.cycle.measure.climate import Climate
 from daemon.cycle.safety.exposure import Exposure
+from daemon.cycle.safety.terms import Facts, Request
 from daemon.site.model import Site
 
 _FADING_LAGS = 6  # after which a heater's glow is down to a quarter of a per cent
-
-
-class Request(NamedTuple):
-    decisions: dict[str, Decision]
-    levels: dict[str, float]
-    empty: frozenset[str]  # zones that nobody will enter before the heaters have cooled
 
 
 class HallControl:
@@ -50,16 +43,11 @@ class HallControl:
         self._most = self._most_outputs()
 
     def decide(
-        self,
-        now: Instant,
-        step_s: float,
-        climates: dict[str, Climate],
-        readings: Mapping[str, Reading],
-        barred: frozenset[str],
-    ) -> Request:
+        self, step: Step, facts: Facts, climates: dict[str, Climate], request: Request
+    ) -> dict[str, Decision]:
         """A zone that has lost its globe gets its entry in `climates` completed by its model."""
-        posix_s = now.utc.timestamp()
-        self._barred, decisions = barred, {}
+        posix_s, step_s, readings = step.now.utc.timestamp(), step.length_s, facts.readings
+        self._barred, decisions = facts.barred, {}
         peers_c = self._peers_c(climates)
         for name, zone in self.zones.items():
             climate = zone.observe(posix_s, step_s, climates[name], readings, peers_c.get(name))
@@ -77,8 +65,10 @@ class HallControl:
         for name, staging in self._staging.items():
             decision, zone = decisions[name], self.zones[name]
             demand_kw = decision.output * zone.power_kw
-            staging.share(now.monotonic_s, step_s, demand_kw, levels, self._headroom)
-        return Request(decisions, levels, self._empty)
+            staging.share(facts.now_s, step_s, demand_kw, levels, self._headroom)
+        request.levels |= levels
+        request.empty = self._empty
+        return decisions
 
     def _peers_c(self, climates: Mapping[str, Climate]) -> dict[str, float]:
         """For each zone, the mean air of the others that keep its hours."""

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from daemon.base.clock import Instant
 from daemon.base.command import Ack, Command, RefusedError
+from daemon.base.instant import Instant
 from daemon.cycle.alarms import Annunciator
 from daemon.cycle.furnace.control import FurnaceControl
 from daemon.cycle.hall.control import HallControl

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from daemon.base.clock import Instant
 from daemon.base.command import RefusedError
+from daemon.base.instant import Instant
 from daemon.cycle.furnace.control import FurnaceControl
 from daemon.cycle.orders import values
 from daemon.cycle.safety.latches import Latches

@@ -7,8 +7,8 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
-from daemon.base.clock import Instant
 from daemon.base.command import RefusedError
+from daemon.base.instant import Instant
 from daemon.cycle.hall.aims import Aims
 from daemon.cycle.hall.planner import Forecast
 from daemon.cycle.orders import values

@@ -1,23 +1,16 @@
 """The veto on a furnace: over-temperature, lost sensors, doors and the power cap."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from daemon.base.points import Reading
 from daemon.cycle.alarms import Condition, Severity
 from daemon.cycle.heaters import Heater
 from daemon.cycle.safety.latches import Latches
-from daemon.cycle.safety.veto import Facts, is_fit, passes
+from daemon.cycle.safety.terms import Facts, Permit, Request, Verdict
+from daemon.cycle.safety.veto import is_fit, passes
 from daemon.site.model import Site
 
 _COOL_DOWN_K = 20.0  # below max_c, before a reset is taken
-
-
-class Permit(NamedTuple):
-    objection: str | None  # why the whole furnace may not heat
-    tripped: bool  # it is latched
-    cut: frozenset[str]  # sections whose door is open
-    door_open: bool
 
 
 class FurnaceVeto:
@@ -63,7 +56,16 @@ class FurnaceVeto:
         )
         return Permit(objection, trip is not None, cut, bool(open_doors))
 
-    def allow(
+    def judge(
+        self, facts: Facts, request: Request, verdict: Verdict, conditions: list[Condition]
+    ) -> None:
+        permit = facts.permits[self._name]
+        verdict.levels |= self._levels(facts, permit, request.levels)
+        verdict.setpoints |= self._setpoints(permit, request.setpoints_c.get(self._name))
+        if self._furnace.contactor:
+            verdict.contactors[f"furnaces/{self._name}/contactor"] = float(not permit.objection)
+
+    def _levels(
         self, facts: Facts, permit: Permit, requested: Mapping[str, float]
     ) -> dict[str, float]:
         levels = dict.fromkeys(self._furnace.heaters, 0.0)
@@ -77,7 +79,7 @@ class FurnaceVeto:
                     spare_kw -= power_kw
         return levels
 
-    def setpoints(self, permit: Permit, setpoint_c: float | None) -> dict[str, float]:
+    def _setpoints(self, permit: Permit, setpoint_c: float | None) -> dict[str, float]:
         """For sections that another controller regulates."""
         values = {}
         for part, section in self._furnace.sections.items():

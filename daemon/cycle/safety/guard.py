@@ -1,6 +1,6 @@
 """All of safety behind one door: the watchers and latches, and the vetoes that obey them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from daemon.base.points import Reading
 from daemon.cycle.alarms import Condition
@@ -8,6 +8,7 @@ from daemon.cycle.heaters import Heater
 from daemon.cycle.safety.exposure import Exposure
 from daemon.cycle.safety.furnace import FurnaceVeto
 from daemon.cycle.safety.latches import Latches
+from daemon.cycle.safety.terms import Facts, Request, Verdict
 from daemon.cycle.safety.veto import Veto, is_fit
 from daemon.cycle.safety.watchers import contacts
 from daemon.cycle.safety.watchers.base import Findings, Seen, Watcher
@@ -46,7 +47,29 @@ class Guard:
             watcher.watch(seen, findings)
         return findings.distrusted
 
-    def held_off(self, readings: Mapping[str, Reading]) -> str | None:
+    def inspect(
+        self, facts: Facts, withheld: Collection[str], conditions: list[Condition]
+    ) -> Facts:
+        """Adds what will not be allowed, whatever control may ask for."""
+        barred = self._barred(facts.health).union(withheld)
+        facts = facts._replace(held_off=self._held_off(facts.readings), barred=barred)
+        if not self.furnaces:
+            return facts
+        permits = {name: veto.inspect(facts, conditions) for name, veto in self.furnaces.items()}
+        return facts._replace(permits=permits)
+
+    def judge(
+        self, facts: Facts, request: Request, withheld: Collection[str], conditions: list[Condition]
+    ) -> Verdict:
+        verdict = Verdict(dict.fromkeys(self._site.heaters, 0.0))
+        vetoes: tuple[Veto | FurnaceVeto, ...] = self.hall, *self.furnaces.values()
+        for veto in vetoes:
+            veto.judge(facts, request, verdict, conditions)
+        for name in verdict.contactors.keys() & withheld:
+            verdict.contactors[name] = 0.0
+        return verdict
+
+    def _held_off(self, readings: Mapping[str, Reading]) -> str | None:
         """Why nothing on the site may heat."""
         if self.stopped:
             return "the daemon has stopped"
@@ -55,7 +78,7 @@ class Guard:
             return "the emergency stop cannot be read"
         return self.latches.first("site/")
 
-    def barred(self, health: Mapping[str, DeviceHealth]) -> frozenset[str]:
+    def _barred(self, health: Mapping[str, DeviceHealth]) -> frozenset[str]:
         """Heaters that are out of service on their own account."""
         unfit = {device for device in self._switching if not is_fit(health.get(device))}
         if not (unfit or self.latches.tripped):

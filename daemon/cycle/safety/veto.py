@@ -1,35 +1,17 @@
 """Every heater of the hall is off unless this finds nothing against it."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from daemon.base.points import Reading
 from daemon.cycle.alarms import Condition, Severity
 from daemon.cycle.heaters import Heater
 from daemon.cycle.safety.exposure import Exposure
 from daemon.cycle.safety.latches import Latches
+from daemon.cycle.safety.terms import Facts, Request, Verdict
 from daemon.site.model import Site
 from drivers.sample import DeviceHealth
 
 _COOL_DOWN_K = 2.0
-
-
-class Facts(NamedTuple):
-    """What a veto judges on."""
-
-    now_s: float
-    readings: Mapping[str, Reading]
-    health: Mapping[str, DeviceHealth]
-    held_off: str | None = None  # why nothing on the site may heat
-    barred: frozenset[str] = frozenset()  # heaters that are out of service
-    unheeded: frozenset[str] = frozenset()  # setpoints that their controllers do not follow
-
-
-class Verdict(NamedTuple):
-    levels: dict[str, float]
-    blocked: dict[str, str]  # zone: why it may not heat
-    contactors: dict[str, float]
-    conditions: list[Condition]
 
 
 class Veto:
@@ -44,11 +26,10 @@ class Veto:
         self._too_hot: dict[str, bool] = {}  # zone: whether heat was on when it tripped
 
     def judge(
-        self, facts: Facts, requested: Mapping[str, float], empty: frozenset[str] = frozenset()
-    ) -> Verdict:
-        verdict = Verdict(dict.fromkeys(self._heaters, 0.0), {}, {}, [])
+        self, facts: Facts, request: Request, verdict: Verdict, conditions: list[Condition]
+    ) -> None:
         for name, zone in self._zones.items():
-            objection = self._objection(name, facts.readings, verdict.conditions) or facts.held_off
+            objection = self._objection(name, facts.readings, conditions) or facts.held_off
             if zone.contactor:
                 if not (objection or is_fit(facts.health.get(zone.contactor.device))):
                     objection = "its contactor cannot be reached"
@@ -62,9 +43,9 @@ class Veto:
                 verdict.blocked.setdefault(name, f"the safety contactor is open: {why_open}")
         for name, zone in self._zones.items():
             for each in () if name in verdict.blocked else zone.heaters:
-                if passes(self._heaters[each], level := requested.get(each, 0.0), facts):
+                if passes(self._heaters[each], level := request.levels.get(each, 0.0), facts):
                     verdict.levels[each] = level
-        return verdict._replace(levels=self._exposure.trimmed(verdict.levels, empty))
+        verdict.levels = self._exposure.trimmed(verdict.levels, request.empty)
 
     def _why_main_opens(self, facts: Facts, device: str) -> str | None:
         """It stands in for the contactor of each zone that has none, where heat may be stuck on."""

@@ -13,7 +13,7 @@ from daemon.base.clock import SimulatedClock
 from daemon.base.command import Command, RefusedError
 from daemon.base.points import Points
 from daemon.cycle.alarms import Condition, Severity
-from daemon.cycle.cycle import Result
+from daemon.cycle.result import Result
 from daemon.edges.desk.book import Book
 from daemon.edges.desk.log_files import Entry, Outcome
 from daemon.edges.desk.request import Answer, Request, check, is_name

@@ -9,7 +9,7 @@ from functools import partial
 from daemon.base.errors import RunError
 from daemon.base.points import Points
 from daemon.cycle.alarms import Condition, Severity
-from daemon.cycle.cycle import Result
+from daemon.cycle.result import Result
 from daemon.edges.gateway import Gateway
 from daemon.store.history.reader import History, Series
 from daemon.store.history.sampler import Batch, Sampler

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 from pathlib import Path
 
-from daemon.base.clock import Instant
+from daemon.base.instant import Instant
 from daemon.base.points import Points, Reading
 from daemon.cycle.alarms import AlarmEvent, Condition
 from daemon.edges.mqtt.changes import ChangeFilter

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from daemon.base.points import Points, Reading
 from daemon.cycle.alarms import Condition, Severity
-from daemon.cycle.cycle import Result
+from daemon.cycle.result import Result
 from daemon.edges.desk.desk import Answer, Desk
 from daemon.edges.gateway import Gateway
 from daemon.edges.mqtt.link import Connector

@@ -12,7 +12,7 @@ from aiohttp import web
 from daemon.base.errors import InputError
 from daemon.base.points import Points
 from daemon.cycle.alarms import Condition, Severity
-from daemon.cycle.cycle import Result
+from daemon.cycle.result import Result
 from daemon.edges.desk.desk import Desk
 from daemon.edges.gateway import Gateway
 from daemon.edges.history.edge import HistoryEdge

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from daemon.base.encoding import encoded
 from daemon.base.points import Points
-from daemon.cycle.cycle import Result
+from daemon.cycle.result import Result
 from daemon.edges.gateway import Gateway
 from daemon.edges.mqtt.payloads import points_body
 from daemon.edges.web.answers import DeniedError

@@ -3,7 +3,8 @@
 import numpy as np
 
 from daemon.base.encoding import encoded
-from daemon.cycle.cycle import Cycle, Result
+from daemon.cycle.cycle import Cycle
+from daemon.cycle.result import Result
 from daemon.cycle.safety.exposure import HEAD_LIMIT_W_M2, FloorMap
 from models.comfort.globe import air_weight
 from models.constants import STEFAN_BOLTZMANN_W_M2_K4, ZERO_C_K

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from daemon.base.clock import Instant
+from daemon.base.instant import Instant
 from daemon.base.points import Points, Quality, Reading
 from daemon.cycle.alarms import AlarmEvent
 from daemon.store.history.blocks import Block

@@ -7,10 +7,10 @@ from itertools import groupby
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from daemon.base.clock import Instant
 from daemon.base.command import Command
+from daemon.base.instant import Instant
 from daemon.cycle.alarms import Condition, Severity
-from daemon.cycle.cycle import Inputs, Result
+from daemon.cycle.result import Inputs, Result
 from drivers.sample import DeviceHealth, Sample
 
 Outputs = dict[str, Any]  # by name, such as heaters/tube-1 or alarms/site/disk

@@ -10,10 +10,11 @@ from functools import partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from daemon.base.clock import Instant
+from daemon.base.instant import Instant
 from daemon.base.points import Points
 from daemon.cycle.alarms import Condition, Severity
-from daemon.cycle.cycle import Cycle, Result
+from daemon.cycle.cycle import Cycle
+from daemon.cycle.result import Result
 from daemon.store.recording import head
 from daemon.store.recording.checkpoint import Packer
 from daemon.store.recording.frames import Codec, Frame, frame_of, pack_instant

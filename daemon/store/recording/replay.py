@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from daemon.base.errors import InputError
-from daemon.cycle.cycle import Cycle, Inputs, Result
+from daemon.cycle.cycle import Cycle
+from daemon.cycle.result import Inputs, Result
 from daemon.site.model import Site
 from daemon.site.wiring import output_levels
 from daemon.store.recording import head

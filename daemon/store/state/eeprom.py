@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from daemon.base.clock import Instant
+from daemon.base.instant import Instant
 from daemon.cycle.alarms import Condition, Severity
 from daemon.store.state.files import StateFile
 from drivers.wear import DAY_S, Wear

@@ -10,8 +10,9 @@ from functools import partial
 from daemon.base.clock import Clock
 from daemon.base.points import Points
 from daemon.cycle.alarms import Condition, Severity
-from daemon.cycle.cycle import Cycle, Result
+from daemon.cycle.cycle import Cycle
 from daemon.cycle.furnace.record import Record
+from daemon.cycle.result import Result
 from daemon.store.state.disk import Disk
 from daemon.store.state.eeprom import EEPROM, recover_wear, stored_wear
 from daemon.store.state.files import StateFile

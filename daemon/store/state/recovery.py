@@ -7,9 +7,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from daemon.base.clock import Instant
+from daemon.base.instant import Instant
 from daemon.cycle.alarms import Condition, Severity
-from daemon.cycle.cycle import Cycle, Inputs
+from daemon.cycle.cycle import Cycle
+from daemon.cycle.result import Inputs
 from daemon.site.model import Site
 from daemon.store.state.files import StateFile
 from drivers.sample import DeviceHealth

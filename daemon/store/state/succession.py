@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Collection, Iterator
 
-from daemon.base.clock import Instant
+from daemon.base.instant import Instant
 from daemon.cycle.cycle import Cycle
 from daemon.cycle.furnace.control import FurnaceControl
 from daemon.site.model import Site

@@ -4,7 +4,8 @@ import asyncio
 import selectors
 from datetime import UTC, timedelta
 
-from daemon.base.clock import Clock, Instant
+from daemon.base.clock import Clock
+from daemon.base.instant import Instant
 
 
 class _Skipping(selectors.SelectSelector):

@@ -7,9 +7,10 @@ from functools import cache
 from typing import NamedTuple
 from unittest.mock import patch
 
-from daemon.base.clock import Instant
 from daemon.base.command import Command
-from daemon.cycle.cycle import Cycle, Inputs
+from daemon.base.instant import Instant
+from daemon.cycle.cycle import Cycle
+from daemon.cycle.result import Inputs
 from daemon.site.wiring import raw_unit
 from drivers.sample import DeviceHealth, Sample
 from simulator.faults import Faults

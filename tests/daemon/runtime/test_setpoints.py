@@ -8,9 +8,9 @@ from datetime import timedelta
 
 import pytest
 
-from daemon.base.clock import Instant
 from daemon.base.command import Command
 from daemon.base.errors import RunError
+from daemon.base.instant import Instant
 from daemon.runtime import Daemon
 from daemon.store.state.files import StateFile
 from tests.support.live import VirtualClock

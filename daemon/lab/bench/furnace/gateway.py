@@ -3,10 +3,11 @@
 from datetime import UTC, timedelta
 from typing import Any
 
-from daemon.base.clock import Instant
 from daemon.base.command import Command
 from daemon.base.errors import RunError
-from daemon.cycle.cycle import Cycle, Inputs, Result
+from daemon.base.instant import Instant
+from daemon.cycle.cycle import Cycle
+from daemon.cycle.result import Inputs, Result
 from daemon.lab.bench.furnace.loop import RESOLUTION_K, Plant, Seen
 from daemon.lab.bench.furnace.story import (
     LONGEST_FIRING_S,

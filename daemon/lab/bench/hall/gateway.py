@@ -3,8 +3,9 @@
 from datetime import UTC, timedelta
 from typing import Any
 
-from daemon.base.clock import Instant
-from daemon.cycle.cycle import Cycle, Inputs, Result
+from daemon.base.instant import Instant
+from daemon.cycle.cycle import Cycle
+from daemon.cycle.result import Inputs, Result
 from daemon.lab.bench.hall.loop import RESOLUTION_K
 from daemon.lab.bench.hall.season import Season
 from daemon.site.model import Site

@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 
 import pytest
 
-from daemon.base.clock import Instant
 from daemon.base.command import RefusedError
+from daemon.base.instant import Instant
 from daemon.cycle.alarms import Annunciator, Condition, Severity
 from drivers.sample import DeviceHealth
 from tests.support.rig import Rig

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from daemon.base.clock import Instant
+from daemon.base.instant import Instant
 from daemon.lab.plant import load_scenario
 from daemon.site.model import Site
 from drivers.catalogue import shipped_profiles

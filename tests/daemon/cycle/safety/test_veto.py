@@ -9,7 +9,8 @@ from daemon.base.points import Reading
 from daemon.cycle.heaters import Heater
 from daemon.cycle.safety.exposure import Exposure
 from daemon.cycle.safety.latches import Latches
-from daemon.cycle.safety.veto import Facts, Veto
+from daemon.cycle.safety.terms import Facts, Request, Verdict
+from daemon.cycle.safety.veto import Veto
 from drivers.sample import DeviceHealth
 from tests.support.rig import Rig
 from tests.support.sites import make_site
@@ -104,7 +105,9 @@ def test_no_request_gets_round_the_veto(site, requested, air_c, globe_c, online)
     readings = {"air": Reading(air_c), "globe": Reading(globe_c)}
     health = {"relays": DeviceHealth(online=online)}
     veto = Veto(site, heaters, Exposure(site), Latches())
-    level = veto.judge(Facts(0, readings, health), {"tube-1": requested}).levels["tube-1"]
+    verdict = Verdict({"tube-1": 0.0})
+    veto.judge(Facts(0, readings, health), Request({"tube-1": requested}), verdict, [])
+    level = verdict.levels["tube-1"]
     known_c = [c for c in (air_c, globe_c) if c is not None]
     safe = online and known_c and max(known_c) <= 35
     assert level == (requested if safe and 0 < requested <= 1 else 0)

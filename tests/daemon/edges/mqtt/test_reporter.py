@@ -14,7 +14,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from daemon.base.clock import Instant
+from daemon.base.instant import Instant
 from daemon.base.points import Quality, Reading
 from daemon.cycle.alarms import AlarmEvent, AlarmState, Severity
 from daemon.edges.mqtt import edge as reporting_module

@@ -5,8 +5,8 @@ import random
 
 import pytest
 
-from daemon.base.clock import Instant
 from daemon.base.errors import InputError
+from daemon.base.instant import Instant
 from daemon.lab.demo.rig import packaged_site
 from daemon.store.recording import head, segments
 from daemon.store.recording.checkpoint import Packer, unpack

@@ -1,0 +1,43 @@
+"""What control and the vetoes tell each other: facts one way, a request back, then a verdict."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import NamedTuple
+
+from daemon.base.points import Reading
+from drivers.sample import DeviceHealth
+
+
+class Permit(NamedTuple):
+    objection: str | None  # why the whole furnace may not heat
+    tripped: bool  # it is latched
+    cut: frozenset[str]  # sections whose door is open
+    door_open: bool
+
+
+class Facts(NamedTuple):
+    """What a veto judges on. Control sees it first, so as not to wind up against it."""
+
+    now_s: float
+    readings: Mapping[str, Reading]
+    health: Mapping[str, DeviceHealth]
+    held_off: str | None = None  # why nothing on the site may heat
+    barred: frozenset[str] = frozenset()  # heaters that are out of service
+    unheeded: frozenset[str] = frozenset()  # setpoints that their controllers do not follow
+    permits: Mapping[str, Permit] = MappingProxyType({})  # by furnace
+
+
+@dataclass(slots=True)
+class Request:
+    levels: dict[str, float] = field(default_factory=dict)  # by heater
+    empty: frozenset[str] = frozenset()  # zones that nobody will enter before the heaters cool
+    setpoints_c: dict[str, float | None] = field(default_factory=dict)  # by furnace
+
+
+@dataclass(slots=True)
+class Verdict:
+    levels: dict[str, float]  # by heater; all start from 0
+    blocked: dict[str, str] = field(default_factory=dict)  # zone: why it may not heat
+    contactors: dict[str, float] = field(default_factory=dict)  # by output; 1 is closed
+    setpoints: dict[str, float | None] = field(default_factory=dict)
