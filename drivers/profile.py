@@ -49,6 +49,10 @@ class Profile(ABC):
             return None
         return f"this device speaks {self.protocol}, so its bus must be serial:// or serial+tcp://"
 
+    def input_resolution(self, spec: InputSpec) -> float:
+        """One count of an input that has no problem, as far as it is known before a first read."""
+        return 0.1 if self.input_unit(spec) == "°C" else 0.0
+
     def output_problem(self, spec: OutputSpec) -> str | None:
         return "this device has no outputs"
 

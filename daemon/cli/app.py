@@ -15,6 +15,7 @@ COMMANDS = {
     "probe": "probe:probe",
     "run": "run:run",
     "sim": "sim:sim",
+    "step": "step:step",
     "export": "export:export",
     "report": "report:report",
     "replay": "replay:replay",

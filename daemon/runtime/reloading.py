@@ -8,7 +8,6 @@ from pathlib import Path
 
 from daemon.base.clock import Clock, SimulatedClock
 from daemon.base.errors import InputError
-from daemon.cycle.alarms import Condition, Severity
 from daemon.edges.edge import cause_of
 from daemon.files.text import read_bytes
 from daemon.runtime.daemon import Daemon
@@ -17,7 +16,7 @@ from daemon.site.credentials import read_credentials
 from daemon.site.loading import load_site
 from daemon.site.model import Site
 from daemon.store.state.recovery import rehearse
-from daemon.store.state.succession import RELOAD_ALARM
+from daemon.store.state.succession import not_reloaded
 
 log = logging.getLogger(__name__)
 
@@ -79,12 +78,7 @@ class Reloader:
     def _refuse(self, daemon: Daemon, *problems: str) -> None:
         for problem in problems:
             log.error("not reloaded: %s", problem)
-        more = f" (and {len(problems) - 1} more)" if problems[1:] else ""
-        message = (
-            f"The site file was not reloaded: {problems[0][:300]}{more}. The site runs on as it "
-            "was. Check the daemon's log, mend the file and reload it before any restart."
-        )
-        daemon.conditions = [Condition(RELOAD_ALARM, Severity.WARNING, message)]
+        daemon.conditions = [not_reloaded(problems)]
 
 
 def _needs_restart(running: Site, site: Site, clock: Clock) -> Iterator[str]:

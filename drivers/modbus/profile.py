@@ -31,6 +31,10 @@ class ModbusProfile(RegisterMap, Profile):
     def input_unit(self, spec: InputSpec) -> str:
         return self.channel_of(spec).register.sample_unit
 
+    def input_resolution(self, spec: InputSpec) -> float:
+        channel = self.channel_of(spec)
+        return super().input_resolution(spec) if channel.formats else channel.register.resolution
+
     def is_analog(self, channel: int) -> bool:
         return self.analog is not None
 

@@ -139,6 +139,11 @@ class Register(Section):
         return "°C" if unit in _TO_CELSIUS else unit
 
     @property
+    def resolution(self) -> float:
+        """One count, in the sample's unit. A float has none."""
+        return 0.0 if self.type == "float32" else abs(self._scaling()[0])
+
+    @property
     def write_problem(self) -> str | None:
         if self.table != "holding" or self.bit is not None or self.loop:
             return "only a whole holding register, without bit or loop, can be written"
@@ -209,7 +214,7 @@ class Register(Section):
         places = [start + place for place in self._places()]
         scale, offset = self._scaling()
         is_float = self.type == "float32"
-        step = 0.0 if is_float else abs(scale)
+        step = self.resolution
         unit, faults = self.sample_unit, self._fault_patterns()
 
         def decode(data: bytes, time_s: float) -> Sample:

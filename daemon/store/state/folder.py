@@ -10,7 +10,7 @@ from daemon.base.errors import RunError
 
 
 @contextmanager
-def claimed(folder: Path) -> Iterator[None]:
+def claimed(folder: Path, key: str = "site.state_dir") -> Iterator[None]:
     """The lock is on the folder itself: it needs no writable disk, and ends with the process."""
     with ExitStack() as stack:
         try:
@@ -19,7 +19,7 @@ def claimed(folder: Path) -> Iterator[None]:
             stack.callback(os.close, handle)
             fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise RunError(f"site.state_dir: {folder}: another radiantd is using it") from None
+            raise RunError(f"{key}: {folder}: another radiantd is using it") from None
         except OSError as error:
-            raise RunError(f"site.state_dir: {folder}: {error.strerror}") from None
+            raise RunError(f"{key}: {folder}: {error.strerror}") from None
         yield

@@ -16,7 +16,7 @@ from daemon.cycle.result import Result
 from daemon.store.state.disk import Disk
 from daemon.store.state.eeprom import EEPROM, recover_wear, stored_wear
 from daemon.store.state.files import StateFile
-from daemon.store.state.recovery import LEARNED, RUNS, STATE
+from daemon.store.state.recovery import LEARNED, RUNS, STATE, unacknowledged
 from daemon.store.state.runs import append_runs
 
 log = logging.getLogger(__name__)
@@ -66,10 +66,7 @@ class Keeper:
             self._due.set()
 
     def conditions(self) -> Iterator[Condition]:
-        active = self._cycle.annunciator.active
-        self._notices = [
-            it for it in self._notices if not (it.id in active and active[it.id].acknowledged)
-        ]
+        self._notices = unacknowledged(self._notices, self._cycle)
         yield from self._notices
         problem = next(iter(self._problems.values()), None)
         if asyncio.get_running_loop().time() > self._slow_after_s:

@@ -2,17 +2,20 @@
 
 import copy
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from daemon.base.errors import RunError
 from daemon.base.instant import Instant
 from daemon.cycle.alarms import Condition, Severity
 from daemon.cycle.cycle import Cycle
+from daemon.cycle.furnace.record import Record
 from daemon.cycle.result import Inputs
 from daemon.site.model import Site
 from daemon.store.state.files import StateFile
+from daemon.store.state.runs import append_runs
 from drivers.sample import DeviceHealth
 
 log = logging.getLogger(__name__)
@@ -50,6 +53,24 @@ def recover(site: Site, now: Instant) -> tuple[Cycle, list[Condition]]:
         message = f"{lost}. {outcome}, and control goes on. Check the disk."
         notices.append(Condition("site/learned-damaged", Severity.WARNING, message))
     return cycle, notices
+
+
+def unacknowledged(notices: Iterable[Condition], cycle: Cycle) -> list[Condition]:
+    """A notice is an alarm until it is acknowledged."""
+    active = cycle.annunciator.active
+    return [it for it in notices if not (it.id in active and active[it.id].acknowledged)]
+
+
+def save_now(cycle: Cycle, now: Instant, records: Sequence[Record]) -> None:
+    """All that `recover` reads. It blocks, so the live daemon has its keeper instead."""
+    folder = cycle.site.site.state_dir
+    try:
+        if records:
+            append_runs(folder / RUNS, records)
+        StateFile(folder / STATE).save(cycle.state(now))
+        StateFile(folder / LEARNED).save(cycle.learned(now))
+    except OSError as error:
+        raise RunError(f"{folder}: the state cannot be saved: {error.strerror}") from None
 
 
 def _has_run(folder: Path) -> bool:

@@ -1,9 +1,10 @@
 """From a running cycle to the cycle of a changed site, with no gap between them."""
 
 import copy
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 from daemon.base.instant import Instant
+from daemon.cycle.alarms import Condition, Severity
 from daemon.cycle.cycle import Cycle
 from daemon.cycle.furnace.control import FurnaceControl
 from daemon.site.model import Site
@@ -35,6 +36,15 @@ def objections(old: Cycle, site: Site, same_outputs: Collection[str]) -> Iterato
                 yield f"{place}: cannot be changed during its autotune"
         elif any(it.to_c > after.max_c - _HEADROOM_K for it in progress.programme.segments):
             yield f"{place}.max_c: is not {_HEADROOM_K:g} K above the programme that is running"
+
+
+def not_reloaded(problems: Sequence[str]) -> Condition:
+    more = f" (and {len(problems) - 1} more)" if problems[1:] else ""
+    message = (
+        f"The site file was not reloaded: {problems[0][:300]}{more}. The site runs on as it "
+        "was. Check the daemon's log, mend the file and reload it before any restart."
+    )
+    return Condition(RELOAD_ALARM, Severity.WARNING, message)
 
 
 def successor(old: Cycle, site: Site, start_s: float, withheld: Collection[str]) -> Cycle:

@@ -1,0 +1,1 @@
+"""The cycle in lockstep with a plant model of the user's own, over JSON lines."""
