@@ -1,4 +1,3 @@
-
 import pytest
 
 from daemon.base.errors import InputError
