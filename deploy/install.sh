@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs, upgrades or rolls back radiantd, from a checkout or a bundle. See docs/deploy.md.
+# Installs, upgrades or rolls back radiantd, from a checkout or a bundle. See docs/guides/install.md.
 set -euo pipefail
 
 usage() {

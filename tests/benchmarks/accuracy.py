@@ -2,7 +2,7 @@
 
     python -m tests.benchmarks.accuracy [--installations N] [--seed N]
 
-docs/accuracy.md describes the installations and holds the result.
+docs/evidence/accuracy.md describes the installations and holds the result.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""The shipped mosquitto settings, with certificates made as docs/deploy.md says."""
+"""The shipped mosquitto settings, with certificates made as docs/guides/connect-scada.md says."""
 
 import asyncio
 import re
@@ -46,7 +46,7 @@ def gateway_acl(*arguments):
 def keys(tmp_path_factory):
     program("openssl")
     folder = tmp_path_factory.mktemp("broker")
-    page = (ROOT / "docs/deploy.md").read_text("utf-8")
+    page = (ROOT / "docs/guides/connect-scada.md").read_text("utf-8")
     recipe = re.search(r"```sh\n(certify.*?)```", page, re.S)[1]
     recipe = recipe.replace("DNS:broker.example", "IP:127.0.0.1")
     recipe += (

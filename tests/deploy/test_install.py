@@ -21,7 +21,7 @@ SYSTEM_TOOLS = "systemctl", "udevadm", "useradd", "groupadd", "runuser"
 
 
 def build(folder, arch):
-    """`make bundle`, with its output in the folder, unpacked as docs/deploy.md says."""
+    """`make bundle`, with its output in the folder, unpacked as docs/guides/install.md says."""
     (folder / "index").mkdir()
     write_index(folder / "index")
     # pip reads the 0 as the value of build_isolation.

@@ -1,4 +1,4 @@
-"""A short fault campaign. docs/campaign.md describes the long one."""
+"""A short fault campaign. docs/evidence/faults.md describes the long one."""
 
 from tests.benchmarks.campaign.plants import NAMES
 from tests.benchmarks.campaign.proof import prove

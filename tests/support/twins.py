@@ -6,7 +6,7 @@
         link.inject("broken-sensor", "tc", channel=1, for_s=30)
         simulation.constants["hot"] = 900
 
-Keys and fault kinds are those of docs/simulator.md. Heaters are tube-1 to tube-8.
+Keys and fault kinds are those of docs/internals/simulator.md. Heaters are tube-1 to tube-8.
 """
 
 import asyncio

@@ -1,4 +1,4 @@
-"""A simulated plant for a user's own site file. docs/rehearsal.md describes it."""
+"""A simulated plant for a user's own site file. docs/internals/simulator.md describes it."""
 
 from daemon.lab.rehearsal.plan import Rehearsal, rehearsal_of
 from daemon.site.model import Site

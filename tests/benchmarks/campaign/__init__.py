@@ -1,1 +1,1 @@
-"""Random faults at random times, judged on the true state. docs/campaign.md has the method."""
+"""Random faults at random times, judged on the true state. See docs/evidence/faults.md."""

@@ -1,4 +1,4 @@
-"""From a setpoint to heater levels, with no I/O and no clock. See docs/furnace-tuning.md."""
+"""From a setpoint to heater levels, with no I/O or clock. See docs/internals/furnace-control.md."""
 
 from daemon.cycle.furnace.regulation.demand import Demand
 from daemon.cycle.furnace.regulation.regulation import Regulation

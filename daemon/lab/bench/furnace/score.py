@@ -1,4 +1,4 @@
-"""The figures by which a firing is judged. docs/bench-furnace.md defines them."""
+"""The figures by which a firing is judged. docs/evidence/furnace.md defines them."""
 
 from dataclasses import dataclass
 

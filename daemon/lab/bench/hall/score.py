@@ -14,7 +14,7 @@ ON_TIME_K = 0.5
 
 @dataclass(frozen=True)
 class Score:
-    """docs/bench-hall.md defines each figure."""
+    """docs/evidence/hall.md defines the figures."""
 
     energy_kwh: float
     kwh_m2: float
