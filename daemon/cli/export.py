@@ -13,7 +13,7 @@ import typer
 from daemon.base.errors import InputError, RunError
 from daemon.cli.options import SiteArgument
 from daemon.cli.output import JsonFlag, print_json, stderr
-from daemon.cli.recorded import (
+from daemon.tools.recorded import (
     FromOption,
     ToOption,
     recorded_span,

@@ -64,7 +64,7 @@ def ntc(
     table: Annotated[Path | None, option("Or by a CSV file with rows of °C, Ω.", "FILE")] = None,
 ) -> Figures:
     """Thermistor resistance to temperature and back."""
-    from daemon.tools.ntc_table import read_thermistor
+    from daemon.tools.calc.ntc_table import read_thermistor
     from models.sensors.ntc import Thermistor
 
     one_of(ohm=ohm, temperature_c=temperature_c)

@@ -1,0 +1,1 @@
+"""What `radiantd calc` works out beyond one call of a model."""
