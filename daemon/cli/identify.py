@@ -1,9 +1,8 @@
 """`radiantd identify`: the zone model that a log shows."""
 
 import math
-from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
 import typer
@@ -11,16 +10,7 @@ import typer
 from daemon.base.errors import InputError
 from daemon.cli.output import JsonFlag, print_json, print_table, stdout
 from daemon.tools.plots import check_plot
-from models.heating.kinds import KINDS, Kind
-
-if TYPE_CHECKING:
-    from daemon.files.zone_log import ZoneLog
-    from daemon.tools.identify.fitting import Fit
-
-_POOR_FIT = (
-    "the model explains little of the next hour, so do not rely on its parameters; "
-    "check that the log shows every switching of the heaters, or their mean output"
-)
+from models.heating.kinds import Kind
 
 Heading = Annotated[str | None, typer.Option(metavar="COLUMN", help="The column that holds it.")]
 
@@ -66,23 +56,18 @@ def identify(
         check_plot(plot)
     local = _timezone(timezone)
 
-    from daemon.cycle.hall.estimator import Estimator
     from daemon.files.zone_log import read_zone_log
-    from daemon.tools.identify.fitting import UnfitLogError, fit_log
+    from daemon.tools.identify.summary import fit_zone, summary
 
     named = {"time": time, "air": air, "globe": globe, "operative": operative}
     named |= {"outdoor": outdoor, "output": output, "door": door}
     rows = read_zone_log(log, local, zone=zone, named=named, order=date_order, rated_kw=rated_kw)
-    estimator = Estimator(KINDS[kind].lag_s, KINDS[kind].radiant_share)
-    try:
-        fit = fit_log(rows, estimator, hold_back, lambda s: datetime.fromtimestamp(s, local).hour)
-    except UnfitLogError as error:
-        raise InputError(f"{log}: {error}") from None
+    fit = fit_zone(log, rows, kind, hold_back, local)
     if plot:
         from daemon.tools.identify.plot import save_plot
 
         save_plot(fit, local, plot)
-    (print_json if as_json else _print)(_result(rows, fit, local))
+    (print_json if as_json else _print)(summary(rows, fit, local))
 
 
 def _timezone(name: str) -> ZoneInfo:
@@ -90,27 +75,6 @@ def _timezone(name: str) -> ZoneInfo:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         raise InputError(f"--timezone: {name!r} is not a time zone like Europe/Prague") from None
-
-
-def _result(log: "ZoneLog", fit: "Fit", local: ZoneInfo) -> dict[str, Any]:
-    steps, first = fit.steps, fit.scores[0]
-    start, split, end = (
-        datetime.fromtimestamp(steps.unix_s[index], local).isoformat(timespec="minutes")
-        for index in (0, fit.split, -1)
-    )
-    gaps = [math.isnan(each) for each in (steps.output + steps.air_c + steps.operative_c)[1:]]
-    return {
-        "rows": len(log.unix_s),
-        "columns": log.columns,
-        "full_output": log.full_output,
-        "start": start,
-        "held_back_from": split,
-        "end": end,
-        "gaps_pct": 100 * sum(gaps) / len(gaps),
-        "parameters": [parameter._asdict() for parameter in fit.parameters],
-        "prediction_rmse": [score._asdict() for score in fit.scores],
-        "warnings": [_POOR_FIT] if first.operative_k > first.operative_persistence_k / 2 else [],
-    }
 
 
 def _print(result: dict[str, Any]) -> None:

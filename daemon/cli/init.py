@@ -1,6 +1,5 @@
 """radiantd init and radiantd schema"""
 
-import json as jsonlib
 import shlex
 from enum import StrEnum
 from pathlib import Path
@@ -8,10 +7,7 @@ from typing import Annotated
 
 import typer
 
-from daemon.base.errors import InputError
 from daemon.cli.output import JsonFlag, print_json, stdout
-
-_SCHEMA_FILE = "site.schema.json"
 
 
 class Plant(StrEnum):
@@ -32,10 +28,10 @@ def init(
 ) -> None:
     """Write a commented site file to start from, with its JSON Schema."""
     from daemon.tools.init.template import local_timezone, site_text
+    from daemon.tools.init.writing import write_site
 
     zone = local_timezone() if timezone is None else timezone
-    text = f"#:schema ./{_SCHEMA_FILE}\n{site_text(plant, name, zone)}"
-    path = _write(path, text, force)
+    path, schema_path = write_site(path, site_text(plant, name, zone), force)
     quoted = shlex.quote(str(path))
     steps = {
         f"radiantd sim {quoted}": "rehearse it as it is, with no hardware",
@@ -44,7 +40,6 @@ def init(
         f"radiantd probe {quoted}": "read every sensor, and switch nothing",
         f"radiantd run {quoted}": "run the site",
     }
-    schema_path = path.with_name(_SCHEMA_FILE)
     if json:
         files = {"file": str(path), "schema": str(schema_path)}
         print_json({"ok": True, **files, "plant": plant, "timezone": zone, "next": list(steps)})
@@ -54,34 +49,8 @@ def init(
         stdout.print(f"  {command:<{max(map(len, steps))}}  # {purpose}")
 
 
-def _write(path: Path, text: str, force: bool) -> Path:
-    try:
-        path = path / "site.toml" if path.is_dir() or not path.suffix else path
-        schema_path = path.with_name(_SCHEMA_FILE)
-        if path == schema_path:
-            raise InputError(f"{path}: is the name of the schema; choose another")
-        for each in () if force else (path, schema_path):
-            if each.exists() and not (each == schema_path and _is_our_schema(each)):
-                raise InputError(f"{each}: exists; choose another path, or give --force")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        schema_path.write_text(_schema_text(), encoding="utf-8")
-        with path.open("w" if force else "x", encoding="utf-8") as file:
-            file.write(text)
-    except OSError as error:
-        raise InputError(f"{error.filename or path}: cannot be written: {error.strerror}") from None
-    return path
-
-
-def _is_our_schema(path: Path) -> bool:
-    return b'"title": "radiantd site file"' in path.read_bytes()
-
-
-def _schema_text() -> str:
-    from daemon.site.schema import site_schema
-
-    return jsonlib.dumps(site_schema(), ensure_ascii=False, indent=2) + "\n"
-
-
 def schema(json: JsonFlag = False) -> None:
     """Print the JSON Schema of the site file, for an editor's completion."""
-    print(_schema_text(), end="")
+    from daemon.tools.init.writing import schema_text
+
+    print(schema_text(), end="")

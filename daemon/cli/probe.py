@@ -10,26 +10,14 @@ from daemon.cli.output import JsonFlag, print_json, print_table
 
 def probe(path: SiteArgument, json: JsonFlag = False) -> None:
     """Read every sensor once, raw beside corrected. Writes nothing."""
-    import asyncio
     import logging
 
     from daemon.site.loading import load_site
-    from daemon.tools.probe import probe_site
+    from daemon.tools.probe import probe_rows
 
     site = load_site(path)
     logging.disable(logging.WARNING)  # the table says the same
-    rows: dict[str, dict[str, Any]] = {
-        name: {
-            "raw": _rounded(raw.value) if raw else None,
-            "raw_unit": raw.unit if raw else None,
-            "value": _rounded(reading.number),
-            "unit": reading.unit,
-            "uncertainty": _rounded(reading.uncertainty),
-            "quality": reading.quality,
-            "reason": reading.reason,
-        }
-        for name, (raw, reading) in asyncio.run(probe_site(site)).items()
-    }
+    rows = probe_rows(site)
     ok = all(row["quality"] == "good" for row in rows.values())
     if json:
         print_json({"ok": ok, "sensors": rows})
@@ -38,10 +26,6 @@ def probe(path: SiteArgument, json: JsonFlag = False) -> None:
         print_table(headers, ((name, *_cells(row)) for name, row in rows.items()))
     if not ok:
         raise typer.Exit(1)
-
-
-def _rounded(value: float | None) -> float | None:
-    return None if value is None else round(value, 4)
 
 
 def _cells(row: dict[str, Any]) -> tuple[str, ...]:

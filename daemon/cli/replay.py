@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from daemon.base.errors import InputError
 from daemon.cli.output import JsonFlag, print_json, print_table, stdout
 
 if TYPE_CHECKING:
@@ -25,12 +24,9 @@ ChangedOption = Annotated[
 
 def replay(source: SourceArgument, changed: ChangedOption = None, json: JsonFlag = False) -> None:
     """Rerun the flight recording, and compare outputs and alarms."""
-    from daemon.site.loading import load_site
-    from daemon.store.recording.replay import replay as rerun
+    from daemon.tools.replay import replay_recording
 
-    outcome = rerun(_segments(source), load_site(changed) if changed else None)
-    if not outcome.cycles:
-        raise InputError(f"{source}: holds no recorded cycle that can be read")
+    outcome = replay_recording(source, changed)
     first = outcome.first_difference
     ok = changed is not None or first is None
     if json:
@@ -40,18 +36,6 @@ def replay(source: SourceArgument, changed: ChangedOption = None, json: JsonFlag
         _show(outcome, "with the changed site" if changed else "in the replay")
     if not ok:
         raise typer.Exit(1)
-
-
-def _segments(source: Path) -> list[Path]:
-    from daemon.site.loading import load_site
-    from daemon.store.recording.segments import FOLDER, segments_in
-
-    if source.suffix == ".gz" and source.is_file():
-        return [source]
-    folder = source if source.is_dir() else load_site(source).site.state_dir / FOLDER
-    if not (found := segments_in(folder) or segments_in(folder / FOLDER)):
-        raise InputError(f"{folder}: there is no recording here")
-    return found
 
 
 def _show(outcome: "Outcome", where: str) -> None:

@@ -27,17 +27,8 @@ def run(
     settings: CommandOption = None,
 ) -> None:
     """Run the daemon until it is stopped. SIGHUP reloads the site file."""
-    import asyncio
-    import os
-    import signal
-    from functools import partial
-
     from daemon.base.clock import Clock, SimulatedClock
-    from daemon.runtime import Reloader, run_site
-    from daemon.runtime.logs import log_to_stderr
-    from daemon.runtime.notify import Notifier
-    from daemon.runtime.signals import run_until_signalled
-    from daemon.runtime.systemd import NotifyingReloader, SystemdEdge
+    from daemon.runtime.serving import serve_site
     from daemon.site.loading import load_site
 
     site = load_site(path)
@@ -50,20 +41,7 @@ def run(
         when = datetime.now(UTC) if start is None else parse_time("--start", start, site.timezone)
         clock = SimulatedClock(when, speed or 1.0)
     commands = [_command(setting) for setting in settings or ()]
-    log_to_stderr()
-
-    async def serve(stop: asyncio.Event) -> None:
-        asked = asyncio.Event()
-        asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, asked.set)
-        if os.environ.get("NOTIFY_SOCKET"):
-            notifier = Notifier(os.environ)
-            reloader: Reloader = NotifyingReloader(path, site, asked, notifier)
-            lasting = [partial(SystemdEdge, notifier, stop)]
-        else:
-            reloader, lasting = Reloader(path, site, asked), []
-        await run_site(site, clock, stop, commands, reloader=reloader, lasting=lasting)
-
-    run_until_signalled(serve)
+    serve_site(path, site, clock, commands)
 
 
 def _command(setting: str) -> Command:

@@ -1,21 +1,17 @@
 """radiantd scan"""
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
-from json import dumps
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from daemon.base.errors import InputError, RunError
+from daemon.base.errors import InputError
 from daemon.cli.output import JsonFlag, print_json, stderr, stdout
 
 if TYPE_CHECKING:
-    from drivers.scan import Attempt, Findings, Found
+    from drivers.scan import Attempt, Findings
     from drivers.url import BusUrl
-
-_NOTHING = "nothing answers: check wiring, baud rate, parity, --units and --timeout-s"
 
 
 def scan(
@@ -31,6 +27,7 @@ def scan(
     json: JsonFlag = False,
 ) -> None:
     """Find the devices on a line. It only reads, and never switches anything."""
+    from daemon.tools.scan import notes_on, site_tables
     from drivers.scan import plan
 
     if not 0 < timeout_s <= 60:
@@ -40,8 +37,7 @@ def scan(
     if not attempts:
         raise InputError(f"--units: no device on this protocol can have the address {units}")
     findings = _run(bus, timeout_s, attempts)
-    notes = findings.notes if findings.devices else [*findings.notes, _NOTHING]
-    snippet = "\n".join(_snippet(findings.devices))
+    notes, snippet = notes_on(findings), site_tables(findings.devices)
     if json:
         devices = [each._asdict() | {"url": each.url.in_full} for each in findings.devices]
         print_json({"ok": bool(devices), "devices": devices, "notes": notes, "snippet": snippet})
@@ -97,12 +93,9 @@ def _units(text: str) -> list[int]:
 
 
 def _run(bus: "BusUrl", timeout_s: float, attempts: "list[Attempt]") -> "Findings":
-    import asyncio
-
     from rich.progress import Progress
 
-    from drivers.scan import Scanner
-    from drivers.wire.errors import LinkDownError
+    from daemon.tools.scan import scan_line
 
     with Progress(console=stderr, transient=True, disable=not stderr.is_terminal) as progress:
         task = progress.add_task("Scanning", total=len(attempts))
@@ -110,23 +103,4 @@ def _run(bus: "BusUrl", timeout_s: float, attempts: "list[Attempt]") -> "Finding
         def done(attempt: "Attempt") -> None:
             progress.update(task, advance=1, description=f"{attempt.protocol} {attempt.unit:3}")
 
-        try:
-            return asyncio.run(Scanner(bus, timeout_s).run(attempts, done))
-        except LinkDownError as error:
-            raise RunError(str(error)) from None
-
-
-def _snippet(devices: "list[Found]") -> Iterator[str]:
-    """Tables for a site file. Devices that need different settings cannot share a bus."""
-    urls = dict.fromkeys(each.url for each in devices)
-    for number, url in enumerate(urls, 1):
-        bus, suffix = ("line", "") if number == 1 else (f"line-{number}", f"-{number}")
-        if suffix:
-            yield "# These need other settings: change theirs, or give them a line of their own."
-        yield f"[buses.{bus}]\nurl = {dumps(url.in_full)}\n"
-        for each in (each for each in devices if each.url == url):
-            if each.profile is None:
-                yield f"# No profile fits {each.protocol} unit {each.unit}: {each.evidence}\n"
-            else:
-                yield f'[devices.{each.protocol}-{each.unit}{suffix}]\nbus = "{bus}"'
-                yield f'unit = {each.unit}\nprofile = "{each.profile}"  # {each.evidence}\n'
+        return scan_line(bus, timeout_s, attempts, done)

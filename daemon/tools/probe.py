@@ -1,7 +1,7 @@
 """Reads every sensor of a site once, and writes nothing."""
 
 import asyncio
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from daemon.base.clock import Clock
 from daemon.base.points import Reading
@@ -19,6 +19,26 @@ _TIME_OUTS_PER_DEVICE = 10
 class Probed(NamedTuple):
     raw: Sample | None
     reading: Reading
+
+
+def probe_rows(site: Site) -> dict[str, dict[str, Any]]:
+    """By sensor, as plain data."""
+    return {
+        name: {
+            "raw": _rounded(raw.value) if raw else None,
+            "raw_unit": raw.unit if raw else None,
+            "value": _rounded(reading.number),
+            "unit": reading.unit,
+            "uncertainty": _rounded(reading.uncertainty),
+            "quality": reading.quality,
+            "reason": reading.reason,
+        }
+        for name, (raw, reading) in asyncio.run(probe_site(site)).items()
+    }
+
+
+def _rounded(value: float | None) -> float | None:
+    return None if value is None else round(value, 4)
 
 
 async def probe_site(site: Site) -> dict[str, Probed]:

@@ -8,6 +8,7 @@ import typer
 
 from daemon.base.errors import InputError
 from daemon.cli import scan as command
+from daemon.tools.scan import site_tables
 from drivers.scan import Scanner, plan, usual_protocols
 from drivers.url import parse_url
 from tests.support.twins import TwinLink, bench
@@ -38,7 +39,7 @@ async def test_a_scan_names_each_device_and_only_reads(profiles, echo):
     assert [frame for _, frame in link.sent if not re.fullmatch(READS, frame, re.DOTALL)] == []
     assert (link.level("tube-1"), link.handles) == (0, 0)
     assert any("echo = true" in note for note in findings.notes) == echo
-    site = tomllib.loads("\n".join(command._snippet(findings.devices)))
+    site = tomllib.loads(site_tables(findings.devices))
     assert parse_url(site["buses"]["line"]["url"]).echo == echo
     assert [each["profile"] for each in site["devices"].values()] == profiles
 

@@ -8,8 +8,6 @@ import typer
 from daemon.base.errors import InputError
 from daemon.cli.calc.topic import Figure, Figures, one_of, option
 
-_LONGER_RUN_MM = 50
-
 
 def contact(
     air_c: Annotated[float, option("The room air.")],
@@ -34,6 +32,7 @@ def contact(
     crude: Annotated[bool, typer.Option("--crude", help="Ignore the boundary layer.")] = False,
 ) -> Figures:
     """A surface sensor's error, and what would lessen it."""
+    from daemon.tools.calc.contact import remedies
     from models.sensors import contact as model
 
     one_of(reading_c=reading_c, surface_c=surface_c)
@@ -64,11 +63,10 @@ def contact(
     yield Figure("reading_c", "Reading", true_c + error_k, "°C", ".3f")
     yield error("error_k", "Reading minus true", mounting)
     yield error("leads_error_k", "  from the leads alone", replace(mounting, self_heating_w=0))
-    longer = replace(mounting, run_mm=run_mm + max(run_mm, _LONGER_RUN_MM))
+    longer, larger, both = remedies(mounting)
     yield error("longer_run_error_k", f"  with a run of {longer.run_mm:g} mm", longer)
-    larger = replace(mounting, diameter_mm=2 * diameter_mm)
     yield error("larger_disc_error_k", f"  with a disc of {larger.diameter_mm:g} mm", larger)
-    yield error("both_error_k", "  with both", replace(larger, run_mm=longer.run_mm))
+    yield error("both_error_k", "  with both", both)
     yield Figure("least_uncertainty_k", "Uncertainty, at best", model.LEAST_UNCERTAINTY_K, "K")
 
 

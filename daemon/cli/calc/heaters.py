@@ -6,11 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from daemon.base.errors import InputError
 from daemon.cli.calc.topic import Figure, Figures, one_of, option
 
 if TYPE_CHECKING:
-    from daemon.site.tables.heaters import HeaterSection
     from models.radiation.emitter import Emitter
 
 _Kind = Annotated[str, option("tube, luminous, electric, panel, ceiling or radiator.", "KIND")]
@@ -24,9 +22,10 @@ _Cooling = Annotated[float | None, option("How much cooler the far end is than t
 
 def heater(power_kw: Annotated[float, option("Rated input.")], kind: _Kind = "tube") -> Figures:
     """The figures that are assumed for a kind of heater."""
+    from daemon.tools.calc.heaters import heater_section
     from models.heating.kinds import KINDS
 
-    section = _section(kind, power_kw, None if kind == "radiator" else {})
+    section = heater_section(kind, power_kw, None if kind == "radiator" else {})
     traits = KINDS[section.like]
     yield Figure("radiant_kw", "Radiated", power_kw * traits.radiant_share, "kW")
     convective_share = 1 - traits.radiant_share - traits.flue_share
@@ -52,9 +51,11 @@ def height(
     kind: _Kind = "tube",
 ) -> Figures:
     """The least height that keeps a head within 200 W/m², and the gas code's."""
+    from daemon.tools.calc.heaters import emitter_of
+
     face = {"width_m": width_m, "length_m": length_m, "surface_c": surface_c}
     more = {"emissivity": emissivity, "tilt_deg": tilt_deg, "cooling_k": cooling_k}
-    yield from _heights(_emitter(kind, power_kw, face | more), kind, power_kw)
+    yield from _heights(emitter_of(kind, power_kw, face | more), kind, power_kw)
 
 
 def irradiance(
@@ -72,26 +73,17 @@ def irradiance(
     kind: _Kind = "tube",
 ) -> Figures:
     """Irradiance on a head at full output, at one place and at the worst."""
-    import numpy as np
-
-    from daemon.cycle.safety.exposure import Exposure
-    from daemon.site.loading import load_site
-    from models.radiation import irradiance as model
+    from daemon.tools.calc.heaters import emitter_of, heater_irradiance, site_irradiance
 
     one_of(height_m=height_m, site=site)
-    place = np.array(x_m), np.array(y_m)
     if site is None:
         face = {"width_m": width_m, "length_m": length_m, "surface_c": surface_c}
         more = {"emissivity": emissivity, "tilt_deg": tilt_deg, "cooling_k": cooling_k}
-        emitter = _emitter(kind, power_kw, face | more | {"height_m": height_m})
-        here_w_m2, peak_w_m2 = model.irradiance_w_m2(emitter, *place), model.peak(emitter).w_m2
+        emitter = emitter_of(kind, power_kw, face | more | {"height_m": height_m})
+        here_w_m2, peak_w_m2 = heater_irradiance(emitter, x_m, y_m)
     else:
-        loaded = load_site(site)
-        exposure, full = Exposure(loaded), dict.fromkeys(loaded.heaters, 1.0)
-        if (worst_w_m2 := exposure.peak_w_m2(full)) is None:
-            raise InputError(f"{site}: no heater has a geometry")
-        here_w_m2, peak_w_m2 = exposure.at_w_m2(full, *place), worst_w_m2
-    yield Figure("irradiance_w_m2", f"At {x_m:g}, {y_m:g}", float(here_w_m2), "W/m²", ".1f")
+        here_w_m2, peak_w_m2 = site_irradiance(site, x_m, y_m)
+    yield Figure("irradiance_w_m2", f"At {x_m:g}, {y_m:g}", here_w_m2, "W/m²", ".1f")
     yield Figure("peak_w_m2", "At the worst place", peak_w_m2, "W/m²", ".1f")
 
 
@@ -127,35 +119,6 @@ def _heights(emitter: Emitter, kind: str, power_kw: float | None) -> Figures:
     yield Figure("height_m", "Minimum height", minimum_height_m(emitter), "m")
     if power_kw and (code_m := gas_code_height_m(kind, power_kw, emitter.tilt_deg)):
         yield Figure("gas_code_height_m", "By the gas code", code_m, "m", ".1f")
-
-
-def _emitter(kind: str, power_kw: float | None, flags: dict[str, float | None]) -> Emitter:
-    from models.radiation.emitter import Emitter
-    from models.radiation.height import HIGHEST_M
-
-    given = {key: value for key, value in flags.items() if value is not None}
-    if power_kw is not None and (emitter := _section(kind, power_kw, given).emitter):
-        return emitter
-    if not given.keys() >= {"width_m", "length_m", "surface_c"}:
-        raise InputError("give --width-m, --length-m and --surface-c, or --power-kw")
-    return Emitter(**({"height_m": HIGHEST_M} | given))
-
-
-def _section(kind: str, power_kw: float, geometry: dict[str, float] | None) -> HeaterSection:
-    """As the site file would have it."""
-    from pydantic import ValidationError
-
-    from daemon.site.tables.heaters import HeaterSection
-
-    table = {"device": "", "channel": 1, "kind": kind, "power_kw": power_kw}
-    if geometry is not None:
-        table["geometry"] = {"x_m": 0, "y_m": 0, "height_m": 100} | geometry
-    try:
-        return HeaterSection.model_validate(table)
-    except ValidationError as error:
-        first = error.errors()[0]
-        flag = f"--{first['loc'][-1]}: ".replace("_", "-") if first["loc"] else ""
-        raise InputError(flag + first["msg"].removeprefix("Value error, ")) from None
 
 
 TOPICS: tuple[Callable[..., Figures], ...] = (heater, height, irradiance, radiator)

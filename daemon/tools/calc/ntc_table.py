@@ -3,15 +3,14 @@
 from pathlib import Path
 
 from daemon.base.errors import InputError
+from daemon.files.headings import RESISTANCE, TEMPERATURE
+from daemon.files.table import read_table
 from models.constants import OutOfRangeError
 from models.sensors.ntc import Thermistor
 
 
 def read_thermistor(path: Path) -> Thermistor:
     """Columns named for temperature and resistance, or else just two, in that order."""
-    from daemon.files.headings import RESISTANCE, TEMPERATURE
-    from daemon.files.table import read_table
-
     table = read_table(path, limit_mb=1)
     if not table.rows:
         raise InputError(f"{path}: needs at least two rows of temperature and resistance")
