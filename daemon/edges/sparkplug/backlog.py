@@ -1,4 +1,8 @@
-"""Changes that no host has had yet: the newest in memory, the rest in files under a quota."""
+"""Changes that no host has had yet: the newest in memory, the rest in files under a quota.
+
+This is not the outbox, which stores each finished message until it is acknowledged. Sparkplug has
+no acknowledgement, writes nothing while online, and can encode a change only after the next birth.
+"""
 
 import asyncio
 import json

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from daemon.base.points import Points, Quality, Value
 from daemon.edges.sparkplug import codec
-from daemon.edges.sparkplug.codec import DataType, Property
+from daemon.edges.sparkplug.codec import DataType, Metric, Property
 
 # Time in UTC ms, name, value, quality and reason.
 Row = tuple[int, str, Value, str, str | None]
@@ -38,7 +38,7 @@ _CODES: dict[str, int] = {
 
 
 class _Entry(NamedTuple):
-    alias: bytes
+    alias: int
     datatype: DataType
     unit: str | None
 
@@ -64,7 +64,7 @@ class Catalogue:
             if entry is None:
                 number = len(self.names) + 1
                 self.names[number] = name
-                entry = _Entry(codec.alias(number), _datatype(name, value), reading.unit)
+                entry = _Entry(number, _datatype(name, value), reading.unit)
             elif not _holds(entry.datatype, value):
                 entry = entry._replace(datatype=_datatype(name, value))
             elif reading.unit and reading.unit != entry.unit:
@@ -74,7 +74,7 @@ class Catalogue:
             self._entries[name], outdated = entry, True
         return outdated
 
-    def birth(self, rows: list[Row]) -> list[bytes]:
+    def birth(self, rows: list[Row]) -> list[Metric]:
         metrics = []
         self._doubted = {row[1] for row in rows if row[3] != Quality.GOOD}
         for time_ms, name, value, quality, reason in rows:
@@ -86,11 +86,11 @@ class Catalogue:
             facts.append(("readOnly", DataType.BOOLEAN, name not in self._writable))
             if unit:
                 facts.append(("engUnit", DataType.STRING, unit))
-            head = codec.declaration(name, datatype) + alias + codec.stamp(time_ms)
-            metrics.append(codec.metric(head + codec.properties(*facts), datatype, value))
+            fields = {"alias": alias, "properties": codec.properties(*facts)}
+            metrics.append(codec.declared(name, time_ms, datatype, value, **fields))
         return metrics
 
-    def data(self, rows: list[Row], historical: bool) -> list[bytes]:
+    def data(self, rows: list[Row], historical: bool) -> list[Metric]:
         """Leaves out history that fits no metric of today's site file."""
         metrics = []
         doubted = set() if historical else self._doubted
@@ -100,16 +100,16 @@ class Catalogue:
                 continue
             if isinstance(value, float) and not math.isfinite(value):
                 value, quality, reason = _NOT_FINITE
-            head = entry.alias + codec.stamp(time_ms)
+            metric = codec.metric(time_ms, entry.datatype, value, alias=entry.alias)
             if historical:
-                head += codec.HISTORICAL
+                metric["is_historical"] = True
             if quality != "good":
                 doubted.add(name)
-                head += codec.properties(*_quality(quality, reason))
+                metric["properties"] = codec.properties(*_quality(quality, reason))
             elif historical or name in doubted:
                 doubted.discard(name)
-                head += _GOOD
-            metrics.append(codec.metric(head, entry.datatype, value))
+                metric["properties"] = _GOOD
+            metrics.append(metric)
         return metrics
 
 

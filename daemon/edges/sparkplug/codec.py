@@ -1,25 +1,21 @@
 """Sparkplug B payloads: writes births, data and deaths, and reads commands."""
 
-import struct
 from collections.abc import Iterable
 from enum import IntEnum
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from daemon.base.points import Value
-from daemon.edges.sparkplug.wire import MalformedError, fields, fixed_64, sized, varint, whole
+from google.protobuf.message import DecodeError
 
-# Field numbers: of a payload, a metric, a set of properties, and a property.
-_SENT, _METRICS, _SEQ = 1, 2, 3
-_NAME, _ALIAS, _TIME, _DATATYPE, _HISTORICAL, _NULL, _PROPERTIES = 1, 2, 3, 4, 5, 7, 9
-_INT, _LONG, _FLOAT, _DOUBLE, _BOOLEAN, _STRING = range(10, 16)
-_KEYS, _VALUES = 1, 2
-_TYPE, _PROPERTY_INT = 1, 3
+from daemon.base.points import Value
+from daemon.edges.sparkplug.schema import Payload, Properties
 
 LARGEST_COMMAND_BYTES = 32_768
 MOST_WRITES = 32
-_MOST_FIELDS = 64
-HISTORICAL = whole(_HISTORICAL, 1)
+
+
+class MalformedError(ValueError):
+    """The message never quotes the payload."""
 
 
 class DataType(IntEnum):
@@ -38,63 +34,44 @@ class DataType(IntEnum):
 
 _SIGNED_BITS = {1: 8, 2: 16, 3: 32, 4: 64}
 _UNSIGNED_BITS = {5: 8, 6: 16, 7: 32, 8: 64}
-_IS_NULL = whole(_NULL, 1)
-_DOUBLE_KEY = fixed_64(_DOUBLE, b"")
-_METRIC_KEY = sized(_METRICS, b"")[:1]
-_pack_double = struct.Struct("<d").pack
 
 Property = tuple[str, DataType, Value]
-
-
-def declaration(name: str, datatype: DataType) -> bytes:
-    return sized(_NAME, name.encode()) + whole(_DATATYPE, datatype)
-
-
-def alias(number: int) -> bytes:
-    return whole(_ALIAS, number)
-
-
-@lru_cache(maxsize=16)
-def stamp(time_ms: int) -> bytes:
-    return whole(_TIME, max(time_ms, 0))
+Metric = dict[str, Any]  # by the names of the schema's fields
 
 
 @lru_cache(maxsize=256)
-def properties(*given: Property) -> bytes:
-    keys = (sized(_KEYS, key.encode()) for key, _, _ in given)
-    values = (
-        sized(_VALUES, whole(_TYPE, datatype) + _value(datatype, value, _PROPERTY_INT))
-        for _, datatype, value in given
+def properties(*given: Property) -> Any:
+    return Properties(
+        keys=[key.encode() for key, _, _ in given],
+        values=[{"type": datatype} | _value(datatype, value) for _, datatype, value in given],
     )
-    return sized(_PROPERTIES, b"".join((*keys, *values)))
 
 
-def metric(head: bytes, datatype: DataType, value: Any) -> bytes:
-    """`head` joins any of `declaration`, `alias`, `stamp`, `HISTORICAL` and `properties`."""
+def metric(time_ms: int, datatype: DataType, value: Value, **fields: Any) -> Metric:
+    return {"timestamp": max(time_ms, 0), **_value(datatype, value), **fields}
+
+
+def declared(name: str, time_ms: int, datatype: DataType, value: Value, **fields: Any) -> Metric:
+    """A metric with its name and datatype, as births and deaths have it."""
+    return metric(time_ms, datatype, value, name=name.encode(), **fields) | {"datatype": datatype}
+
+
+def payload(sent_ms: int, metrics: Iterable[Metric], seq: int | None) -> bytes:
+    return bytes(Payload(timestamp=max(sent_ms, 0), metrics=metrics, seq=seq).SerializeToString())
+
+
+def _value(datatype: DataType, value: Any) -> dict[str, Any]:
     if value is None:
-        body = head + _IS_NULL
-    elif datatype is DataType.DOUBLE:
-        body = head + _DOUBLE_KEY + _pack_double(value)
-    else:
-        body = head + _value(datatype, value, _INT)
-    return _METRIC_KEY + varint(len(body)) + body
-
-
-def payload(sent_ms: int, metrics: Iterable[bytes], seq: int | None) -> bytes:
-    number = b"" if seq is None else whole(_SEQ, seq)
-    return b"".join((whole(_SENT, max(sent_ms, 0)), *metrics, number))
-
-
-def _value(datatype: DataType, value: Any, int_field: int) -> bytes:
-    """Metrics and properties have the same value fields in the same order."""
-    shift = int_field - _INT
+        return {"is_null": True}
+    if datatype is DataType.DOUBLE:
+        return {"double_value": float(value)}
     if datatype is DataType.STRING:
-        return sized(_STRING + shift, value.encode(errors="replace"))
+        return {"string_value": value.encode(errors="replace")}
     if datatype is DataType.BOOLEAN:
-        return whole(_BOOLEAN + shift, int(value))
+        return {"boolean_value": value}
     if datatype is DataType.INT64:
-        return whole(_LONG + shift, value % 2**64)
-    return whole(int_field, value % 2**32)
+        return {"long_value": value % 2**64}
+    return {"int_value": value % 2**32}
 
 
 class Write(NamedTuple):
@@ -108,60 +85,44 @@ def decode_command(data: bytes) -> list[Write]:
     """Raises MalformedError, and nothing else."""
     if len(data) > LARGEST_COMMAND_BYTES:
         raise MalformedError(f"it is over {LARGEST_COMMAND_BYTES} bytes")
-    top = _few_fields(data)
-    sent_ms = _field(dict(top), _SENT, int)
-    metrics = [_field({field: it}, field, bytes) for field, it in top if field == _METRICS]
-    if not 1 <= len(metrics) <= MOST_WRITES:
-        raise MalformedError(f"it must have 1 to {MOST_WRITES} metrics")
-    return [_write(dict(_few_fields(each)), sent_ms) for each in metrics]
-
-
-def _few_fields(data: bytes) -> list[tuple[int, int | bytes]]:
-    found = []
-    for field in fields(data):
-        found.append(field)
-        if len(found) > _MOST_FIELDS:
-            raise MalformedError("it has too many fields")
-    return found
-
-
-def _field(found: dict[int, int | bytes], field: int, kind: type) -> Any:
-    content = found.get(field)
-    if content is not None and not isinstance(content, kind):
-        raise MalformedError("a field has the wrong type")
-    return content
-
-
-def _write(found: dict[int, int | bytes], sent_ms: int | None) -> Write:
-    if _field(found, _HISTORICAL, int):
-        raise MalformedError("a command cannot be historical")
     try:
-        name = _field(found, _NAME, bytes)
-        return Write(
-            name.decode() if name else None,
-            _field(found, _ALIAS, int),
-            _field(found, _TIME, int) if sent_ms is None else sent_ms,
-            None if _field(found, _NULL, int) else _written(found),
-        )
-    except (UnicodeDecodeError, struct.error):
-        raise MalformedError("a text or number in it is malformed") from None
+        command = Payload.FromString(data)
+    except (DecodeError, RecursionError):
+        raise MalformedError("it is not a Protocol Buffers message") from None
+    if not 1 <= len(command.metrics) <= MOST_WRITES:
+        raise MalformedError(f"it must have 1 to {MOST_WRITES} metrics")
+    sent_ms = command.timestamp if command.HasField("timestamp") else None
+    try:
+        return [_write(each, sent_ms) for each in command.metrics]
+    except UnicodeDecodeError:
+        raise MalformedError("a text in it is malformed") from None
 
 
-def _written(found: dict[int, int | bytes]) -> Value:
-    given = [field for field in found if _INT <= field <= _STRING]
-    if len(given) != 1:
-        raise MalformedError("a metric needs one number, Boolean or text, or is_null")
-    field = given[0]
-    content = _field(found, field, bytes if field in (_FLOAT, _DOUBLE, _STRING) else int)
-    if field == _STRING:
-        return str(content, "utf-8")
-    if field == _BOOLEAN:
-        return bool(content)
-    if field == _DOUBLE:
-        return float(struct.unpack("<d", content)[0])
-    if field == _FLOAT:
-        return float(f"{struct.unpack('<f', content)[0]:.7g}")  # 18.1, not 18.100000381
-    return _integer(content, _field(found, _DATATYPE, int), 32 if field == _INT else 64)
+def _write(message: Any, sent_ms: int | None) -> Write:
+    found: Metric = {field.name: content for field, content in message.ListFields()}
+    if message.is_historical:
+        raise MalformedError("a command cannot be historical")
+    return Write(
+        message.name.decode() or None,
+        found.get("alias"),
+        found.get("timestamp") if sent_ms is None else sent_ms,
+        None if message.is_null else _written(found),
+    )
+
+
+def _written(found: Metric) -> Value:
+    match [(field, content) for field, content in found.items() if field.endswith("_value")]:
+        case [("string_value", text)]:
+            return str(text, "utf-8")
+        case [("float_value", number)]:
+            return float(f"{number:.7g}")  # 18.1, not 18.100000381
+        case [("int_value", raw)]:
+            return _integer(raw, found.get("datatype", 0), 32)
+        case [("long_value", raw)]:
+            return _integer(raw, found.get("datatype", 0), 64)
+        case [(_, bool() | float() as plain)]:
+            return plain
+    raise MalformedError("a metric needs one number, Boolean or text, or is_null")
 
 
 def _integer(raw: int, datatype: int, field_bits: int) -> int:

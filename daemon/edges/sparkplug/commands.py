@@ -13,8 +13,7 @@ from daemon.cycle.cycle import Cycle
 from daemon.cycle.orders import furnaces, zones
 from daemon.edges.desk.desk import Answer, Desk, Request
 from daemon.edges.mqtt.link import Message
-from daemon.edges.sparkplug.codec import Write, decode_command
-from daemon.edges.sparkplug.wire import MalformedError
+from daemon.edges.sparkplug.codec import MalformedError, Write, decode_command
 
 REBIRTH = "Node Control/Rebirth"
 _SOURCE = "sparkplug"

@@ -9,6 +9,7 @@ from daemon.base.points import Points, Quality, Reading
 from daemon.edges.mqtt.changes import ChangeFilter
 from daemon.edges.sparkplug.backlog import HELD_ROWS, Backlog
 from daemon.edges.sparkplug.catalogue import Catalogue, Row, rows_of
+from daemon.edges.sparkplug.codec import Metric
 
 _DOUBTFUL_ROWS = 20_000
 _GONE = Reading(None, None, Quality.STALE, "it is not being reported")
@@ -65,7 +66,7 @@ class Feed:
         self.birth_due = True
         self.news.set()
 
-    def birth(self) -> list[bytes]:
+    def birth(self) -> list[Metric]:
         """Changes that are older than the birth can follow it only as history."""
         assert self.time_ms is not None
         self._shelve()

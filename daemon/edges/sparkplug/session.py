@@ -9,7 +9,7 @@ from daemon.base.clock import Clock
 from daemon.edges.mqtt.link import Link, Message
 from daemon.edges.sparkplug import codec
 from daemon.edges.sparkplug.catalogue import Row
-from daemon.edges.sparkplug.codec import DataType
+from daemon.edges.sparkplug.codec import DataType, Metric
 from daemon.edges.sparkplug.commands import REBIRTH, Commands
 from daemon.edges.sparkplug.feed import Feed
 from daemon.edges.sparkplug.host import PrimaryHost
@@ -98,8 +98,8 @@ class Node:
     async def _send_birth(self, link: Link) -> None:
         time_ms = self._feed.time_ms  # that of the metrics that follow: they must be in time order
         assert time_ms is not None
-        head = codec.declaration(REBIRTH, DataType.BOOLEAN) + codec.stamp(time_ms)
-        control = [_bd_seq(self._bd_seq, time_ms), codec.metric(head, DataType.BOOLEAN, False)]
+        rebirth = codec.declared(REBIRTH, time_ms, DataType.BOOLEAN, False)
+        control = [_bd_seq(self._bd_seq, time_ms), rebirth]
         self._seq = 0
         await self._send(link, "NBIRTH", control + self._feed.birth())
         await self._memory.save()
@@ -110,7 +110,7 @@ class Node:
             await self._send(link, "NDATA", metrics)
         await asyncio.sleep(0)  # a socket with room never makes us wait
 
-    async def _send(self, link: Link, kind: str, metrics: list[bytes]) -> None:
+    async def _send(self, link: Link, kind: str, metrics: list[Metric]) -> None:
         payload = codec.payload(self._now_ms(), metrics, self._seq)
         self._seq = (self._seq + 1) % 256
         await link.publish(self._topic(kind), payload, qos=0)
@@ -131,6 +131,5 @@ class Node:
         return round(1000 * self._clock.now().utc.timestamp())
 
 
-def _bd_seq(number: int, time_ms: int) -> bytes:
-    head = codec.declaration("bdSeq", DataType.INT64) + codec.stamp(time_ms)
-    return codec.metric(head, DataType.INT64, number)
+def _bd_seq(number: int, time_ms: int) -> Metric:
+    return codec.declared("bdSeq", time_ms, DataType.INT64, number)

@@ -4,8 +4,7 @@ import pytest
 
 from daemon.base.points import Reading
 from daemon.edges.sparkplug.catalogue import Catalogue, rows_of
-from daemon.edges.sparkplug.codec import decode_command, payload
-from daemon.edges.sparkplug.wire import MalformedError
+from daemon.edges.sparkplug.codec import MalformedError, decode_command, payload
 from tests.support.sparkplug import command, spb
 
 
@@ -43,6 +42,21 @@ def test_values_of_commands(metric, value):
 def test_what_is_no_command(metrics):
     with pytest.raises(MalformedError):
         decode_command(command(*metrics))
+
+
+@pytest.mark.parametrize(
+    ("metric", "cause"),
+    [
+        ("1001 5001 7001", "one number"),  # an integer and a Boolean
+        ("0a01ff 5001", "text"),  # a name that is not UTF-8
+        ("1001 7a01ff", "text"),
+        ("1001 7a05 41", "not a Protocol Buffers"),  # cut short
+    ],
+)
+def test_what_no_encoder_would_write(metric, cause):
+    body = bytes.fromhex(metric)
+    with pytest.raises(MalformedError, match=cause):
+        decode_command(bytes([0x12, len(body)]) + body)
 
 
 def test_no_bytes_crash_the_decoder():
