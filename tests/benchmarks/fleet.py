@@ -83,7 +83,7 @@ class Consumer:
     async def follow(self, ports):
         for port in cycle(ports):
             client = Client("127.0.0.1", port, identifier="scada", clean_session=False)
-            client.receive = lambda it: self._count(it.topic.split("/")[1], json.loads(it.payload))
+            client.receive = self._count
             with suppress(aiomqtt.MqttError, TimeoutError):
                 async with asyncio.timeout(10):
                     await client.__aenter__()
@@ -94,7 +94,8 @@ class Consumer:
             client.drop()
             await asyncio.sleep(0.5)
 
-    def _count(self, site, body):
+    def _count(self, message):
+        site, body = message.topic.value.split("/")[1], json.loads(message.payload)
         self.counts[site][body["seq"]] += 1
         self.made_s[site][body["seq"]] = datetime.fromisoformat(body["time"]).timestamp()
         self.historical += body["historical"]

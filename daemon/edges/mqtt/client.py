@@ -1,6 +1,7 @@
 """aiomqtt's client, mended where a daemon that runs for years needs it.
 
-All use of the library's internals is here; constraints.txt holds the version that is tested.
+All use of the library's private parts is here, each with its reason. constraints.txt holds the
+version that is tested.
 """
 
 import asyncio
@@ -9,7 +10,6 @@ from contextlib import suppress
 from typing import Any
 
 import aiomqtt
-from paho.mqtt.client import MQTTMessage
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.reasoncodes import ReasonCode
 
@@ -33,14 +33,22 @@ class Client(aiomqtt.Client):
     """For one connection. Its calls have no time-out of their own."""
 
     def __init__(self, *args: Any, **options: Any) -> None:
+        self.receive: Callable[[aiomqtt.Message], None] = lambda _: None
+        owner = self
+
+        class Handover(asyncio.Queue[aiomqtt.Message]):
+            def put_nowait(self, item: aiomqtt.Message) -> None:
+                """Keeps nothing: a flood waits at the broker, and is read between other work."""
+                owner.receive(item)
+
         # With a finite time-out aiomqtt uses wait_for, which on Python 3.11 drops a
         # cancellation that arrives together with the reply.
-        super().__init__(*args, timeout=float("inf"), **options)
-        self.receive: Callable[[MQTTMessage], None] = lambda _: None
+        super().__init__(*args, timeout=float("inf"), queue_type=Handover, **options)
         self._replies: dict[int, asyncio.Future[ReasonCode | None]] = {}
         self._dropped = self._has_opened = False
         self._opened = asyncio.Event()
-        self._disconnected.add_done_callback(self._release_senders)
+        self._life = asyncio.create_task(self._live())
+        self._life.add_done_callback(self._release_senders)
 
     @property
     def has_opened(self) -> bool:
@@ -68,17 +76,19 @@ class Client(aiomqtt.Client):
     async def log_out(self, with_will: bool) -> None:
         """Only MQTT 5 can ask the broker to publish the will all the same."""
         reason = ReasonCode(PacketTypes.DISCONNECT, identifier=_DISCONNECT_WITH_WILL)
+        # Private: aiomqtt's own exit cannot give a reason.
         if not self._client.disconnect(reason if with_will else None):
             await self.ended()
 
     async def send(self, topic: str, payload: bytes, qos: int, retain: bool) -> None:
         """Unlike `publish`, it fails when the broker refuses, and as soon as the link is lost."""
-        if self._disconnected.done():
+        if self._life.done():
             raise aiomqtt.MqttError("connection lost")
+        # Private: `publish` does not tell the message's id, by which a refusal names it.
         info = self._client.publish(topic, payload, qos, retain)
         if info.rc:
             raise aiomqtt.MqttCodeError(info.rc, "could not publish")
-        reply = self._replies[info.mid] = self._loop.create_future()
+        reply = self._replies[info.mid] = asyncio.Future()
         try:
             reason = await reply
         finally:
@@ -89,18 +99,20 @@ class Client(aiomqtt.Client):
             raise RefusedError(f"the broker refused a message on {topic}: {reason}")
 
     async def ended(self) -> None:
-        await asyncio.wait([self._disconnected])
+        await asyncio.wait([self._life])
 
     def drop(self) -> None:
         """Closes the socket without a word. aiomqtt leaves it open after a failed attempt."""
         self._dropped = True
-        self._client._sock_close()
-        if not self._disconnected.done():
-            self._disconnected.set_result(None)
+        self._client._sock_close()  # private: every public way sends DISCONNECT, and voids the will
+        self._life.cancel()
 
-    def _release_senders(self, disconnected: asyncio.Future[None]) -> None:
-        if not disconnected.cancelled():
-            disconnected.exception()  # or asyncio logs that nobody looked
+    async def _live(self) -> None:
+        """Lasts as long as the connection. No message comes this way, only a failure to read."""
+        with suppress(aiomqtt.MqttError):
+            await anext(self.messages)
+
+    def _release_senders(self, _: object) -> None:
         for reply in self._replies.values():
             if not reply.done():
                 reply.set_result(None)
@@ -108,22 +120,23 @@ class Client(aiomqtt.Client):
     def _on_publish(
         self, client: Any, userdata: Any, mid: int, reason_code: ReasonCode, properties: Any
     ) -> None:
+        """Private: aiomqtt's own discards the reason, so a refusal would pass for delivery."""
         if (reply := self._replies.get(mid)) and not reply.done():
             reply.set_result(reason_code)
 
-    def _on_message(self, client: Any, userdata: Any, message: MQTTMessage) -> None:
-        """No queue: a flood waits at the broker, and is read between the loop's other work."""
-        self.receive(message)
-
     def _on_disconnect(self, *args: Any, **options: Any) -> None:
+        """Private: aiomqtt's own ignores a hang-up before the login, which then never ends."""
         if self._connected.done():
-            super()._on_disconnect(*args, **options)
+            self._life.cancel()
         elif not self._dropped:
             cause = "the broker hung up before the login: it may want TLS or a client certificate"
             self._connected.set_exception(UnansweredError(cause))
 
     def _on_socket_open(self, client: Any, userdata: Any, sock: Any) -> None:
-        """Runs in the connecting thread, which goes on after its attempt has been given up."""
+        """Private: nothing else tells when the login goes out, or closes a socket that opens late.
+
+        Runs in the connecting thread, which goes on after its attempt has been given up.
+        """
         opened = super()._on_socket_open
 
         def adopt() -> None:
@@ -135,18 +148,19 @@ class Client(aiomqtt.Client):
                 self._opened.set()
 
         with suppress(RuntimeError):  # the loop has closed
-            self._loop.call_soon_threadsafe(adopt)
+            self._life.get_loop().call_soon_threadsafe(adopt)
 
     def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
-        """aiomqtt's own would watch the descriptor even if it has been closed meanwhile."""
+        """Private: aiomqtt's own would watch the descriptor even if it was closed meanwhile."""
 
         def watch() -> None:
             if sock.fileno() >= 0:
-                self._loop.add_writer(sock.fileno(), client.loop_write)
+                self._life.get_loop().add_writer(sock.fileno(), client.loop_write)
 
         with suppress(RuntimeError):
-            self._loop.call_soon_threadsafe(watch)
+            self._life.get_loop().call_soon_threadsafe(watch)
 
     def _on_socket_unregister_write(self, client: Any, userdata: Any, sock: Any) -> None:
+        """Private: aiomqtt's own raises for a closed socket."""
         if sock.fileno() >= 0:
-            self._loop.remove_writer(sock.fileno())
+            self._life.get_loop().remove_writer(sock.fileno())

@@ -11,7 +11,7 @@ from contextlib import asynccontextmanager, suppress
 from typing import NamedTuple
 
 import aiomqtt
-from paho.mqtt.client import MQTTMessage, topic_matches_sub
+from paho.mqtt.client import topic_matches_sub
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.subscribeoptions import SubscribeOptions
@@ -104,8 +104,8 @@ class Link:
                 (granted,) = await self._client.subscribe(topic, qos=1)
         return not getattr(granted, "is_failure", False)
 
-    def _dispatch(self, raw: MQTTMessage) -> None:
-        message = Message(raw.topic, bytes(raw.payload), bool(raw.retain))
+    def _dispatch(self, raw: aiomqtt.Message) -> None:
+        message = Message(raw.topic.value, bytes(raw.payload), bool(raw.retain))
         for topic, handler in self._handlers:
             if topic == message.topic or topic_matches_sub(topic, message.topic):
                 try:
