@@ -2,6 +2,7 @@
 
 Nothing in a checkpoint is run. It can name only our own classes, which are made without their
 constructors; functions, and what is `FromSite`, are those of a new cycle, at the same place in it.
+Pickle cannot promise that: it calls any class that it is allowed to name, with the file's values.
 """
 
 import base64
@@ -24,7 +25,8 @@ from daemon.base.derived import FromSite
 from daemon.cycle.cycle import Cycle
 from daemon.site.model import Site
 
-_OURS = "daemon.", "models.", "drivers."
+# What a cycle is made of. The store and the edges, which write files and send, are left out.
+_OURS = "daemon.cycle.", "daemon.site.", "daemon.base.", "models.", "drivers."
 _PLAIN = {type(None), bool, int, float, str}
 _BUILT_IN: dict[str, type] = {
     kind.__name__: kind

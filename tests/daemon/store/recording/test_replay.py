@@ -145,6 +145,7 @@ def test_a_torn_tail_costs_only_the_last_write(paths, tmp_path, monkeypatch):
     [
         (b'{"version":1,"release"', b'{"version":2,"release"', "from a newer radiantd"),
         (b"daemon.cycle.alarms:Annunciator", b"fractions:Fraction", "not a class of this release"),
+        (b"daemon.cycle.alarms:Annunciator", b"daemon.store.recording.frames:Codec", "not a class"),
         (b'"samples":', b'"other":', "not a recording"),
     ],
 )
