@@ -119,7 +119,7 @@ async def test_after_an_outage_live_data_overtakes_the_backlog(broker, scada, tm
         await edge.raises("site/broker-away")
         for n in range(1, 401):
             edge.report(n / 10, POINTS | {"n": Reading(n)}, *["late"] * (n == 400))
-        await asyncio.sleep(0.1)
+        await until(lambda: edge._reporter._delivery.waiting > 400)  # with the alarm
         await to_thread(broker.start)
         await until(lambda: edge._reporter._serving)
         edge.report(41, POINTS | {"n": Reading(401)})
