@@ -3,7 +3,10 @@
 import re
 
 # A Cyrillic word is all high bytes; a Latin one has its accented letters among plain ones.
-_CYRILLIC = re.compile(rb"(?<![A-Za-z\xc0-\xff])[\xc0-\xff]{3,}(?![A-Za-z\xc0-\xff])|\xb0\xd1")
+# Four in a row count even beside a plain letter, as in a heading that begins with a Latin T.
+_CYRILLIC = re.compile(
+    rb"[\xc0-\xff]{4,}|(?<![A-Za-z\xc0-\xff])[\xc0-\xff]{3}(?![A-Za-z\xc0-\xff])|\xb0\xd1"
+)
 _ACCENTED = rb"[\x8a\x8c-\x8f\x9a\x9c-\x9f\xa3\xa5\xaa\xaf\xb3\xb9\xba\xbc\xbe-\xff]"
 _LATIN = re.compile(rb"[A-Za-z]" + _ACCENTED + rb"|" + _ACCENTED + rb"[A-Za-z]")
 _UTF8 = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")

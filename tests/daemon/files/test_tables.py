@@ -119,9 +119,10 @@ def test_code_pages_are_told_apart(saved, name, encoding):
     assert read_text(saved(f'name = "{name}"', encoding), 1) == f'name = "{name}"'
 
 
-def test_a_code_page_is_not_guessed(saved):
+@pytest.mark.parametrize(("name", "encoding"), [("Č 2", "cp1250"), ("Tвозд", "cp1251")])
+def test_a_code_page_is_not_guessed(saved, name, encoding):
     with pytest.raises(InputError, match=r"line 2.*Windows-1250 or Windows-1251"):
-        read_text(saved('\nname = "Č 2"', "cp1250"), 1)
+        read_text(saved(f'\nname = "{name}"', encoding), 1)
 
 
 @settings(max_examples=150, derandomize=True, deadline=None)
