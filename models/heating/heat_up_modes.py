@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.constants import OutOfRangeError
-from models.sensors.solving import rising_root
 
 Complex = NDArray[np.complex128]
 
@@ -39,6 +38,8 @@ class WallAndAir:
 
     def roots_1_m(self, least: int) -> Complex:
         """The slowest `least` values of k, or as many more as reach well past the air's."""
+        from scipy.optimize import newton
+
         air_1_m = math.sqrt(self.air_loss_w_m2_k / self.air_j_m2_k / self.diffusivity_m2_s)
         before_air = math.ceil(air_1_m * self.thickness_m / math.pi)
         count = min(max(least, _PAST_AIR * before_air), _MOST_MODES)
@@ -46,14 +47,19 @@ class WallAndAir:
             raise OutOfRangeError(
                 f"a wall this slow beside air this quick needs over {_MOST_MODES} modes"
             )
-        roots = self._estimates_1_m(2 * count)[:count]
-        for _ in range(12):  # Newton's method on the determinant of the three conditions
-            nudge = 1e-7 * roots
-            here, ahead, behind = (
-                np.linalg.det(self._conditions(k)) for k in (roots, roots + nudge, roots - nudge)
-            )
-            roots = roots - 2 * nudge * here / (ahead - behind)
-        return roots
+        estimates = self._estimates_1_m(2 * count)[:count]
+
+        def determinants(factors: Complex) -> Complex:
+            return np.asarray(np.linalg.det(self._conditions(factors * estimates)))
+
+        def slopes(factors: Complex) -> Complex:
+            return (determinants(factors + 1e-7) - determinants(factors - 1e-7)) / 2e-7
+
+        # As factors of the estimates, so that one tolerance suits roots of every size.
+        # newton takes complex arrays, though its stubs do not say so.
+        start = np.ones_like(estimates)
+        factors = newton(determinants, start, slopes, tol=1e-10)  # type: ignore[arg-type]
+        return np.asarray(estimates * factors)
 
     def shapes(self, roots_1_m: Complex) -> Complex:
         """Rows s, c and g, with a column for each root."""
@@ -89,10 +95,10 @@ class WallAndAir:
 
 def _wall_root(index: int, inner_biot: float, outer_biot: float) -> float:
     """k·δ for a wall between two films."""
-    low, biots = index * math.pi, (inner_biot, outer_biot)
+    from scipy.optimize import brentq
 
-    def miss_and_slope(angle: float) -> tuple[float, float]:
-        miss = angle - low - sum(math.atan2(biot, angle) for biot in biots)
-        return miss, 1 + sum(biot / (angle**2 + biot**2) for biot in biots)
+    def miss(angle: float) -> float:
+        return angle - low - math.atan2(inner_biot, angle) - math.atan2(outer_biot, angle)
 
-    return rising_root(miss_and_slope, low, low + math.pi, low + 1)
+    low = index * math.pi
+    return brentq(miss, low, low + math.pi)

@@ -10,6 +10,7 @@ from models.radiation.irradiance import peak
 from models.radiation.view_factors import parallel_rectangles
 
 HIGHEST_M = 200.0
+_TOLERANCE_M = 1e-4
 _HEAD = ((-0.1, 0.1), (-0.1, 0.1))
 
 # The Czech gas code, for heaters whose maker gives no height: (level, tilted) by rated input.
@@ -46,13 +47,14 @@ def _right_below_w_m2(emitter: Emitter) -> float:
 
 
 def _lowest_within_limit_m(worst_w_m2: Callable[[float], float], low_m: float) -> float:
-    high_m = HIGHEST_M
-    if low_m >= high_m or worst_w_m2(high_m) > HEAD_LIMIT_W_M2:
+    from scipy.optimize import brentq
+
+    def excess_w_m2(height_m: float) -> float:
+        return worst_w_m2(height_m) - HEAD_LIMIT_W_M2
+
+    if low_m >= HIGHEST_M or excess_w_m2(HIGHEST_M) > 0:
         raise OutOfRangeError(f"no height up to {HIGHEST_M:g} m is enough")
-    while high_m - low_m > 2e-4:
-        middle_m = (low_m + high_m) / 2
-        if worst_w_m2(middle_m) > HEAD_LIMIT_W_M2:
-            low_m = middle_m
-        else:
-            high_m = middle_m
-    return high_m
+    if excess_w_m2(low_m) <= 0:
+        return low_m
+    # The root may be off either way, and only too high is safe.
+    return brentq(excess_w_m2, low_m, HIGHEST_M, xtol=_TOLERANCE_M) + _TOLERANCE_M

@@ -12,7 +12,10 @@ _LOADED = (
 
 @pytest.mark.parametrize(
     ("argument", "unwanted"),
-    [("--help", {"numpy", "pydantic", "asyncio"}), ("run", {"rich", "daemon.cli.calc"})],
+    [
+        ("--help", {"numpy", "scipy", "jinja2", "pydantic", "asyncio"}),
+        ("run", {"rich", "scipy", "jinja2", "daemon.cli.calc"}),
+    ],
 )
 def test_the_command_line_loads_no_more_than_it_needs(argument, unwanted):
     loaded = subprocess.check_output([sys.executable, "-c", _LOADED, argument], text=True).split()
