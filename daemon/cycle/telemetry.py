@@ -1,6 +1,8 @@
 """Names the parts of a cycle's result as points. docs/reference/points.md lists them."""
 
+from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 
 from daemon.base.points import Points, Quality, Reading
 from daemon.cycle.cycle import Cycle
@@ -12,6 +14,8 @@ from daemon.cycle.result import Result
 from daemon.site.model import Site
 from daemon.site.wiring import all_setpoints, level_read_back
 
+_Part = tuple[str, Callable[[Result], Points]]  # a prefix, and the points that it goes before
+
 
 class Telemetry:
     def __init__(self, cycle: Cycle) -> None:
@@ -19,27 +23,48 @@ class Telemetry:
         self._cycle = cycle
         self._sensor_points = {name: f"sensors/{name}" for name in site.sensors}
         self._budgets = {n: LiveBudget(site, n) for n, it in site.furnaces.items() if it.lining}
+        self._parts: list[_Part] = [("", self._sensors)]
+        for name in site.zones:
+            for part in (self._climate, self._comfort, self._zone):
+                self._parts.append((f"zones/{name}/", partial(part, name)))
+        self._parts += [(f"furnaces/{n}/", partial(self._furnace, n)) for n in site.furnaces]
+        self._parts += [("", self._unseen), ("", partial(_equipment, site))]
 
     def points(self, result: Result) -> Points:
-        site = self._site
-        names = map(self._sensor_points.__getitem__, result.readings)
-        points = dict(zip(names, result.readings.values(), strict=True))
-        for name in site.zones:
-            points.update((f"zones/{name}/{key}", p) for key, p in self._zone(name, result).items())
-        for name in site.furnaces:
-            own = self._furnace(name, result)
-            points.update((f"furnaces/{name}/{key}", point) for key, point in own.items())
-        unseen = sum(not alarm.acknowledged for alarm in self._cycle.annunciator.listed())
-        points["site/unacknowledged"] = Reading(unseen)
-        points.update(_equipment(site, result))
+        points: Points = {}
+        for prefix, part in self._parts:
+            own = part(result)
+            points |= {prefix + key: point for key, point in own.items()} if prefix else own
         return points
 
-    def _zone(self, name: str, result: Result) -> Points:
+    def narrow(self, result: Result, wanted: Callable[[str], bool]) -> None:
+        """From now on, spares the work for parts that hold no wanted point."""
+        self._parts = [
+            (prefix, part)
+            for prefix, part in self._parts
+            if any(wanted(prefix + key) for key in part(result))
+        ]
+
+    def _sensors(self, result: Result) -> Points:
+        names = map(self._sensor_points.__getitem__, result.readings)
+        return dict(zip(names, result.readings.values(), strict=True))
+
+    def _unseen(self, result: Result) -> Points:
+        unseen = sum(not alarm.acknowledged for alarm in self._cycle.annunciator.listed())
+        return {"site/unacknowledged": Reading(unseen)}
+
+    def _climate(self, name: str, result: Result) -> Points:
         zone, climate = self._site.zones[name], result.climates[name]
         points = {"air": climate.air, "operative": climate.operative}
         if zone.globe or zone.surfaces:
             points["radiant"] = climate.radiant
-        points.update(comfort_points(zone, climate, result.readings))
+        return points
+
+    def _comfort(self, name: str, result: Result) -> Points:
+        return comfort_points(self._site.zones[name], result.climates[name], result.readings)
+
+    def _zone(self, name: str, result: Result) -> Points:
+        points: Points = {}
         if name in result.decisions:
             points.update(_control(self._site, name, result))
             points.update(_orders(self._cycle.hall.zones[name].aims, result))

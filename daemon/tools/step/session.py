@@ -68,5 +68,6 @@ class _Answers:
     def _points(self, cycle: Cycle, result: Result) -> dict[str, Any]:
         if self._telemetry is None or self._telemetry[0] is not cycle:
             self._telemetry = cycle, Telemetry(cycle)
+            self._telemetry[1].narrow(result, self._wanted)
         points = self._telemetry[1].points(result)
         return {name: point.value for name, point in points.items() if self._wanted(name)}
