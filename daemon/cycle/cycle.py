@@ -110,7 +110,7 @@ class Cycle:
         for name in self.furnaces.keys() & learned["furnaces"].keys():
             self.furnaces[name].recall(learned["furnaces"][name])
         for name in self.guard.watchers.keys() & learned["watchers"].keys():
-            self.guard.watchers[name].restore(learned["watchers"][name])
+            self.guard.watchers[name].restore(learned["watchers"][name], gap_s)
 
     def stop(self, now: Instant, inputs: Inputs) -> Result:
         """The last cycle: it reports as ever, and allows no heat."""
@@ -158,15 +158,18 @@ class Cycle:
         seen = Seen(
             now_s, step.length_s, step.stalled, inputs.samples, readings, climates, *outputs
         )
-        if distrusted := self.guard.watch(seen, conditions):
+        found = self.guard.watch(seen, conditions)
+        if found.distrusted:
             readings = readings | {
                 name: Reading(None, readings[name].unit, Quality.BAD, why)
-                for name, why in distrusted.items()
+                for name, why in found.distrusted.items()
             }
             climates = {name: zone_climate(zone, readings) for name, zone in zones.items()}
         unheeded = frozenset(name for name, sample in inputs.setpoints.items() if sample.fault)
-        facts = Facts(now_s, readings, inputs.health, unheeded=unheeded)
-        result = Result(step.now, inputs, readings, climates, energy_kwh=self._energy_kwh)
+        facts = Facts(now_s, readings, inputs.health, unheeded=unheeded, limping=found.limping)
+        result = Result(
+            step.now, inputs, readings, climates, found.limping, energy_kwh=self._energy_kwh
+        )
         return result, self.guard.inspect(facts, inputs.withheld, conditions)
 
     def _decide(

@@ -13,6 +13,7 @@ from daemon.cycle.furnace.control import Firing
 from daemon.cycle.furnace.record import Record
 from daemon.cycle.hall.zone import Decision
 from daemon.cycle.measure.climate import Climate
+from daemon.cycle.safety.terms import Limp
 from drivers.sample import DeviceHealth, Sample
 
 
@@ -34,6 +35,7 @@ class Result:
     inputs: Inputs
     readings: dict[str, Reading]
     climates: dict[str, Climate]
+    limping: Mapping[str, Limp]  # by zone
     acks: list[Ack] = field(default_factory=list)
     decisions: dict[str, Decision] = field(default_factory=dict)
     blocked: dict[str, str] = field(default_factory=dict)  # zone: why it may not heat

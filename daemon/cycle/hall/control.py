@@ -50,9 +50,13 @@ class HallControl:
         self._barred, decisions = facts.barred, {}
         peers_c = self._peers_c(climates)
         for name, zone in self.zones.items():
-            climate = zone.observe(posix_s, step_s, climates[name], readings, peers_c.get(name))
+            limp = facts.limping.get(name)
+            climate = zone.observe(
+                posix_s, step_s, climates[name], readings, peers_c.get(name), not limp
+            )
             climates[name] = climate
             decisions[name] = zone.decide(posix_s, climate, readings, self._most[name])
+            decisions[name] = zone.within(limp, decisions[name], climate, step_s)
         if self._cap_kw is not None:
             self._share_cap(decisions, self._cap_kw)
         if self._fading_s:

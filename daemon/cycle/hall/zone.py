@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 
 from daemon.base.points import Reading
 from daemon.cycle.hall.aims import Aim, Aims
+from daemon.cycle.hall.limp import Limping
 from daemon.cycle.hall.model import DAYLIGHT_H
 from daemon.cycle.hall.planner import Plan, Planner
 from daemon.cycle.hall.tracker import Circumstances, Tracker
 from daemon.cycle.heaters import Heater
 from daemon.cycle.measure.climate import Climate
 from daemon.cycle.measure.comfort import asymmetry_k, humidity_pct
+from daemon.cycle.safety.terms import Limp
 from daemon.site.model import Site
 from models.comfort.pmv import operative_for_pmv
 
@@ -40,7 +42,8 @@ class ZoneControl:
         self.planner = Planner(self.tracker, zone.max_lead_h * 3600, zone.coast_k)
         self._plan = Plan(0.0, None, "starting")
         self._planned_for: tuple[int, Aim] | None = None
-        self._door_open_s = 0.0
+        self._door_open_s = self._given = 0.0
+        self._limping: Limping | None = None
 
     def observe(
         self,
@@ -49,13 +52,15 @@ class ZoneControl:
         climate: Climate,
         readings: Mapping[str, Reading],
         peers_c: float | None,
+        trusted: bool,
     ) -> Climate:
         """Learns from the cycle that has passed, and fills in for a lost globe."""
         zone = self.aims.zone
         door_open = zone.door is not None and bool(readings[zone.door].value)
         self._door_open_s = self._door_open_s + step_s if door_open else 0.0
         heat_kw = sum([heater.level * heater.section.installed_kw for heater in self._heaters])
-        if self.tracker.add(step_s, heat_kw / self.power_kw, not door_open):
+        self._given = heat_kw / self.power_kw
+        if self.tracker.add(step_s, self._given, trusted and not door_open):
             hour = datetime.fromtimestamp(posix_s, self._timezone).hour
             outdoor_c = readings[zone.outdoor].number if zone.outdoor else None
             daytime = self.aims.occupied or hour in DAYLIGHT_H
@@ -86,6 +91,18 @@ class ZoneControl:
             if output > max(ceiling, 0.0):
                 output, reason = max(ceiling, 0.0), f"{reason}, held back by the {limit} limit"
         return Decision(output, target_c, self.aims.occupied, reason, start_s)
+
+    def within(
+        self, limp: Limp | None, decision: Decision, climate: Climate, step_s: float
+    ) -> Decision:
+        """In limp mode the weather decides, in place of the readings."""
+        if limp is None or (target_c := decision.target_c) is None:
+            self._limping = None
+            return decision
+        self._limping = limping = self._limping or Limping()
+        short = (read_c := climate.operative.number) is not None and read_c < target_c
+        output = limping.output(limp, target_c, self.aims.comfort_c, short, step_s, self._given)
+        return decision._replace(output=output, reason=f"limp mode: {limp.why}")
 
     def snapshot(self) -> dict[str, Any]:
         return {"model": self.tracker.estimator.snapshot(), **self.planner.snapshot()}

@@ -7,7 +7,7 @@ from daemon.cycle.alarms import Condition
 from daemon.cycle.heaters import Heater
 from daemon.cycle.safety.exposure import Exposure
 from daemon.cycle.safety.furnace import FurnaceVeto
-from daemon.cycle.safety.latches import Latches
+from daemon.cycle.safety.latches import STATE_LOST, Latches
 from daemon.cycle.safety.terms import Facts, Request, Verdict
 from daemon.cycle.safety.veto import Veto, is_fit
 from daemon.cycle.safety.watchers import contacts
@@ -39,13 +39,12 @@ class Guard:
         self.stopped = False
         self._switching = {device for heater in site.heaters.values() for device in heater.devices}
 
-    def watch(self, seen: Seen, conditions: list[Condition]) -> dict[str, str]:
-        """Returns the sensors that must not be believed, and why."""
+    def watch(self, seen: Seen, conditions: list[Condition]) -> Findings:
         self.latches.begin_cycle()
-        findings = Findings(self.latches, conditions, {})
+        findings = Findings(self.latches, conditions, {}, {})
         for watcher in self.watchers.values():
             watcher.watch(seen, findings)
-        return findings.distrusted
+        return findings
 
     def inspect(
         self, facts: Facts, withheld: Collection[str], conditions: list[Condition]
@@ -76,7 +75,7 @@ class Guard:
         stop = self._site.safety.emergency_stop
         if stop and readings[stop].value is None:
             return "the emergency stop cannot be read"
-        return self.latches.first("site/")
+        return self.latches.first("site/", but=STATE_LOST)
 
     def _barred(self, health: Mapping[str, DeviceHealth]) -> frozenset[str]:
         """Heaters that are out of service on their own account."""

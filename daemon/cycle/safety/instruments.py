@@ -21,6 +21,7 @@ class InstrumentAlarms:
         self._needs: dict[str, list[str]] = {
             place: [sensor for sensor in sensors if sensor] for place, sensors in needs.items()
         }
+        self._limp = {f"zones/{n}" for n, z in site.zones.items() if z.on_sensor_loss == "limp"}
         for name, it in site.furnaces.items():
             sections = (section.sensor for section in it.sections.values())
             self._needs[f"furnaces/{name}"] = [*it.limit_sensors, *sections]
@@ -51,7 +52,7 @@ class InstrumentAlarms:
             place, _, kind = condition.id.rpartition("/")
             lost = [s for s in self._needs.get(place, ()) if readings[s].value is None]
             causes = {outages.get(self._device_of(sensor)) for sensor in lost}
-            if kind != "no-sensor":
+            if kind != "no-sensor" or (place in self._limp and self.settled):
                 kept.append(condition)
             elif None not in causes:
                 for cause in filter(None, causes):

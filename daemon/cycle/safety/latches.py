@@ -1,9 +1,12 @@
 """Trips that hold heat off until a person resets them, across restarts too."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from daemon.base.command import RefusedError
 from daemon.cycle.alarms import Condition, Severity
+
+STATE_LOST = "site/state-lost"
+_SUSPICION = "no-effect"  # release 0.1.0 tripped a zone on it
 
 
 class Latches:
@@ -24,12 +27,19 @@ class Latches:
             self.tripped[alarm_id] = Condition(alarm_id, Severity.CRITICAL, message, latched=True)
             self.revision += 1
 
-    def first(self, prefix: str) -> str | None:
+    def first(self, prefix: str, but: str = "") -> str | None:
         """What the earliest trip under this prefix is called."""
         for alarm_id in self.tripped:
-            if alarm_id.startswith(prefix):
+            if alarm_id.startswith(prefix) and alarm_id != but:
                 return alarm_id.rpartition("/")[2].replace("-", " ")
         return None
+
+    def unasked_heat(self) -> Iterator[tuple[str, str]]:
+        """Each zone whose heat may be stuck on, and what its trip is called."""
+        for alarm_id in self.tripped:
+            match alarm_id.split("/"):
+                case ["zones", name, kind] if kind != _SUSPICION:
+                    yield name, kind.replace("-", " ")
 
     def reset(self, prefix: str) -> None:
         found = [alarm_id for alarm_id in self.tripped if alarm_id.startswith(prefix)]

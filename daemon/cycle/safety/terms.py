@@ -16,6 +16,24 @@ class Permit(NamedTuple):
     door_open: bool
 
 
+class Need(NamedTuple):
+    """What the weather takes from a zone, in shares of its power."""
+
+    per_k: float
+    free_c: float  # where it would settle with no heat
+
+    def at(self, inside_c: float) -> float:
+        return min(max(self.per_k * (inside_c - self.free_c), 0.0), 1.0)
+
+
+class Limp(NamedTuple):
+    """A zone whose sensors cannot be relied on."""
+
+    why: str
+    need: Need
+    pulse_s: float | None  # heat should come in pulses this long, for the sensors to answer
+
+
 class Facts(NamedTuple):
     """What a veto judges on. Control sees it first, so as not to wind up against it."""
 
@@ -26,6 +44,7 @@ class Facts(NamedTuple):
     barred: frozenset[str] = frozenset()  # heaters that are out of service
     unheeded: frozenset[str] = frozenset()  # setpoints that their controllers do not follow
     permits: Mapping[str, Permit] = MappingProxyType({})  # by furnace
+    limping: Mapping[str, Limp] = MappingProxyType({})  # by zone
 
 
 @dataclass(slots=True)

@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping
 
-from daemon.base.points import Reading
 from daemon.cycle.alarms import Condition, Severity
 from daemon.cycle.heaters import Heater
 from daemon.cycle.safety.exposure import Exposure
-from daemon.cycle.safety.latches import Latches
+from daemon.cycle.safety.latches import STATE_LOST, Latches
 from daemon.cycle.safety.terms import Facts, Request, Verdict
 from daemon.site.model import Site
 from drivers.sample import DeviceHealth
 
 _COOL_DOWN_K = 2.0
+_NO_SENSOR = "no working temperature sensor"
+# A limping zone may have what holds it this far above comfort, and an hour of full heat ahead.
+_LIMP_ABOVE_K, _LIMP_LEAST, _LIMP_AHEAD_S = 6.0, 0.12, 3600.0
 
 
 class Veto:
@@ -24,12 +26,15 @@ class Veto:
         self._main = site.safety.contactor
         self._heaters = heaters
         self._too_hot: dict[str, bool] = {}  # zone: whether heat was on when it tripped
+        self._freezing: set[str] = set()
+        self._ahead_s: dict[str, float] = {}  # limping zone: the full heat that it had in advance
+        self._last_s: float | None = None
 
     def judge(
         self, facts: Facts, request: Request, verdict: Verdict, conditions: list[Condition]
     ) -> None:
         for name, zone in self._zones.items():
-            objection = self._objection(name, facts.readings, conditions) or facts.held_off
+            objection = self._objection(name, facts, conditions)
             if zone.contactor:
                 if not (objection or is_fit(facts.health.get(zone.contactor.device))):
                     objection = "its contactor cannot be reached"
@@ -37,50 +42,92 @@ class Veto:
             if objection:
                 verdict.blocked[name] = objection
         if self._main:
-            why_open = self._why_main_opens(facts, self._main.device)
+            why_open = self._why_main_opens(facts, self._main.device, verdict.blocked)
             verdict.contactors["site/contactor"] = float(not why_open)
             for name in self._zones if why_open else ():
                 verdict.blocked.setdefault(name, f"the safety contactor is open: {why_open}")
+        self._pass_levels(facts, request, verdict)
+
+    def _pass_levels(self, facts: Facts, request: Request, verdict: Verdict) -> None:
         for name, zone in self._zones.items():
+            if self._has_had_enough(name, facts):
+                verdict.blocked.setdefault(name, "it has had what the weather needs")
             for each in () if name in verdict.blocked else zone.heaters:
                 if passes(self._heaters[each], level := request.levels.get(each, 0.0), facts):
                     verdict.levels[each] = level
         verdict.levels = self._exposure.trimmed(verdict.levels, request.empty)
+        self._last_s = facts.now_s
 
-    def _why_main_opens(self, facts: Facts, device: str) -> str | None:
-        """It stands in for the contactor of each zone that has none, where heat may be stuck on."""
-        for name, zone in self._zones.items():
-            trip = self._latches.first(f"zones/{name}/") or (name in self._too_hot and "too hot")
-            if trip and not zone.contactor:
-                return f"{trip} in zone {name}"
+    def _why_main_opens(self, facts: Facts, device: str, blocked: Mapping[str, str]) -> str | None:
+        """It takes every zone's heat, so only evidence of unasked heat opens it for one of them."""
+        for name, what in (*self._latches.unasked_heat(), *((n, "too hot") for n in self._too_hot)):
+            if name not in self._zones or not self._zones[name].contactor:
+                return f"{what} in zone {name}"
+        if self._zones and len(blocked) == len(self._zones):
+            return "no zone may heat"
         return facts.held_off or (None if is_fit(facts.health.get(device)) else "not reachable")
 
-    def _objection(
-        self, name: str, readings: Mapping[str, Reading], conditions: list[Condition]
-    ) -> str | None:
-        zone, trip = self._zones[name], self._latches.first(f"zones/{name}/")
-        sensors = (zone.air, zone.globe) if zone.globe else (zone.air,)
-        values_c = [c for sensor in sensors if (c := readings[sensor].number) is not None]
-        if not values_c:
-            message = (
-                f"Zone {name} has no working temperature sensor. Its heat is off, frost protection "
-                f"too. Check {' and '.join(sensors)}."
-            )
-            conditions.append(Condition(f"zones/{name}/no-sensor", Severity.CRITICAL, message))
-            return trip or "no working temperature sensor"
-        if max(values_c) > zone.max_c:
+    def _objection(self, name: str, facts: Facts, conditions: list[Condition]) -> str | None:
+        zone = self._zones[name]
+        read_c = [c for it in zone.sensors if (c := facts.readings[it].number) is not None]
+        if not read_c:
+            conditions.append(self._no_sensor(name, facts))
+        elif max(read_c) > zone.max_c:
             self._too_hot.setdefault(name, any(self._heaters[h].level for h in zone.heaters))
-        elif max(values_c) < zone.max_c - _COOL_DOWN_K:
+        elif max(read_c) < zone.max_c - _COOL_DOWN_K:
             self._too_hot.pop(name, None)
-        if name not in self._too_hot:
-            return trip
+        if name in self._too_hot and read_c:
+            conditions.append(self._overheated(name))
+        return (
+            self._latches.first(f"zones/{name}/")
+            or (None if read_c or name in facts.limping else _NO_SENSOR)
+            or ("too hot" if name in self._too_hot else None)
+            or facts.held_off
+            or self._unless_freezing(name, read_c)
+        )
+
+    def _unless_freezing(self, name: str, read_c: list[float]) -> str | None:
+        """A lost state may have held a trip. That is a doubt, so frost protection goes on."""
+        if STATE_LOST not in self._latches.tripped:
+            return None
+        frost_c = self._zones[name].frost_c
+        if not read_c or min(read_c) < frost_c:
+            self._freezing.add(name)
+        elif min(read_c) > frost_c + _COOL_DOWN_K:
+            self._freezing.discard(name)
+        return None if name in self._freezing else "state lost"
+
+    def _has_had_enough(self, name: str, facts: Facts) -> bool:
+        """Whatever control asks, a limping zone's mean heat is bounded."""
+        if (limp := facts.limping.get(name)) is None:
+            self._ahead_s.pop(name, None)
+            return False
+        zone = self._zones[name]
+        heaters = [self._heaters[each] for each in zone.heaters]
+        given = sum(it.level * it.section.installed_kw for it in heaters)
+        given /= sum(it.section.installed_kw for it in heaters)
+        allowed = max(limp.need.at(zone.comfort_c + _LIMP_ABOVE_K), _LIMP_LEAST)
+        step_s = 0.0 if self._last_s is None else facts.now_s - self._last_s
+        ahead_s = max(self._ahead_s.get(name, 0.0) + (given - allowed) * step_s, 0.0)
+        self._ahead_s[name] = ahead_s
+        return ahead_s > (_LIMP_AHEAD_S if given else _LIMP_AHEAD_S / 2)
+
+    def _no_sensor(self, name: str, facts: Facts) -> Condition:
+        effect = "Its heat is off, frost protection too"
+        if name in facts.limping:
+            effect = "It is in limp mode, and gets what the weather needs"
+        sensors = " and ".join(self._zones[name].sensors)
+        message = f"Zone {name} has {_NO_SENSOR}. {effect}. Check {sensors}."
+        return Condition(f"zones/{name}/no-sensor", Severity.CRITICAL, message)
+
+    def _overheated(self, name: str) -> Condition:
         severity = Severity.CRITICAL if self._too_hot[name] else Severity.WARNING
         message = (
-            f"Zone {name} went above its limit of {zone.max_c:g} °C. Its heat is off until it has "
-            f"cooled by {_COOL_DOWN_K:g} K. Check for a stuck relay or a misplaced sensor."
+            f"Zone {name} went above its limit of {self._zones[name].max_c:g} °C. Its heat is off "
+            f"until it has cooled by {_COOL_DOWN_K:g} K. Check for a stuck relay or a misplaced "
+            "sensor."
         )
-        conditions.append(Condition(f"zones/{name}/too-hot", severity, message))
-        return trip or "too hot"
+        return Condition(f"zones/{name}/too-hot", severity, message)
 
 
 def passes(heater: Heater, level: float, facts: Facts) -> bool:

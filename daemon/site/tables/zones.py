@@ -94,6 +94,8 @@ class ZoneSection(Section):
     """Operative temperature while empty."""
     max_c: Number = Field(35.0, le=60)
     """Above this, on air or globe, heat is off."""
+    on_sensor_loss: Literal["off", "limp"] = "off"
+    """With no working temperature sensor: no heat, or limp mode, with what the weather needs."""
     occupied: tuple[Annotated[str, AfterValidator(_check_shifts)], ...] = ()
     """The weekly schedule, such as ["Mon-Fri 06:00-14:30"]."""
     holidays: tuple[Holiday, ...] = ()
@@ -123,7 +125,7 @@ class ZoneSection(Section):
     geometry: FloorPlan | None = None
     """The floor where people may be; around its heaters if absent."""
     heat_loss_w_k: Positive | None = None
-    """Loss through fabric and ventilation. Only `check` uses it, to judge the power."""
+    """Loss through fabric and ventilation. For `check`, and for limp mode until it is learned."""
     design_outdoor_c: Number = Field(-12.0, ge=-70, le=20)
     """The coldest weather in which `check` expects comfort."""
     empty_when_unoccupied: bool = False
@@ -132,6 +134,11 @@ class ZoneSection(Section):
     """The radiant asymmetry to keep within."""
     floor_limit_c: Number | None = Field(None, ge=15, le=60)
     """The floor temperature to keep below."""
+
+    @property
+    def sensors(self) -> tuple[str, ...]:
+        """Those that its heat depends on."""
+        return (self.air, self.globe) if self.globe else (self.air,)
 
     def references(self) -> Iterator[tuple[str, str, str]]:
         """Each key that names a sensor, that name, and the unit that it must read."""

@@ -13,6 +13,7 @@ from daemon.cycle.alarms import Condition, Severity
 from daemon.cycle.cycle import Cycle
 from daemon.cycle.furnace.record import Record
 from daemon.cycle.result import Inputs
+from daemon.cycle.safety.latches import STATE_LOST
 from daemon.site.model import Site
 from daemon.store.state.files import StateFile
 from daemon.store.state.runs import append_runs
@@ -42,9 +43,10 @@ def recover(site: Site, now: Instant) -> tuple[Cycle, list[Condition]]:
             notices.append(Condition("site/state-damaged", Severity.WARNING, message))
     elif damage or has_run:
         cycle.guard.latches.trip(
-            "site/state-lost",
+            STATE_LOST,
             f"{damage or f'{STATE} is missing'}. With no good copy, trips, modes and programmes "
-            "are forgotten, so heat is held off. Check the plant and the disk, then reset this.",
+            "are forgotten, so only frost protection goes on. Check the plant and the disk, "
+            "then reset this.",
         )
     if learned is not None:
         cycle.recall(now, learned)

@@ -8,6 +8,7 @@ from daemon.base.points import Reading
 from daemon.cycle.alarms import Condition
 from daemon.cycle.measure.climate import Climate
 from daemon.cycle.safety.latches import Latches
+from daemon.cycle.safety.terms import Limp
 from drivers.sample import Sample
 
 
@@ -29,6 +30,7 @@ class Findings(NamedTuple):
     latches: Latches
     conditions: list[Condition]
     distrusted: dict[str, str]  # sensor: why. Its reading goes bad, which raises its own alarm
+    limping: dict[str, Limp]  # by zone
 
 
 class Watcher(ABC):
@@ -36,8 +38,26 @@ class Watcher(ABC):
     def watch(self, seen: Seen, findings: Findings) -> None: ...
 
     def snapshot(self) -> dict[str, Any]:
-        """What it has learned of the plant, as JSON can hold it."""
+        """What it has learned of the plant, and its evidence, as JSON can hold them."""
         return {}
 
-    def restore(self, saved: Mapping[str, Any]) -> None:  # noqa: B027
-        """The site may have changed since."""
+    def restore(self, saved: Mapping[str, Any], gap_s: float) -> None:  # noqa: B027
+        """The site may have changed since. `gap_s` is 0 at a reload, and may be negative."""
+
+
+class Each(Watcher):
+    """One kind of watcher, in every place that has it."""
+
+    def __init__(self, watchers: Mapping[str, Watcher]) -> None:
+        self._watchers = watchers
+
+    def watch(self, seen: Seen, findings: Findings) -> None:
+        for watcher in self._watchers.values():
+            watcher.watch(seen, findings)
+
+    def snapshot(self) -> dict[str, Any]:
+        return {key: saved for key, it in self._watchers.items() if (saved := it.snapshot())}
+
+    def restore(self, saved: Mapping[str, Any], gap_s: float) -> None:
+        for key in self._watchers.keys() & saved.keys():
+            self._watchers[key].restore(saved[key], gap_s)

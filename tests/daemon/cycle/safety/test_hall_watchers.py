@@ -43,7 +43,7 @@ class Hall:
         saved = json.loads(json.dumps({name: it.snapshot() for name, it in watchers.items()}))
         self.start_daemon()
         for name, watcher in self.gateway.cycle.guard.watchers.items():
-            watcher.restore(saved[name])
+            watcher.restore(saved[name], 3600)
         return self
 
     def sun(self, w_m2):
@@ -100,14 +100,16 @@ def test_a_dead_burner_is_named_does_not_trip_and_is_cleared_once_mended():
 
 
 @pytest.mark.parametrize("at_h", [0, SHIFT_H])
-def test_no_heat_at_all_trips_though_the_next_zone_warms_it(at_h):
+def test_no_heat_at_all_is_noticed_though_the_next_zone_warms_it(at_h):
     hall = Hall().hours(at_h).fail("dead-heater", "tube-1", "tube-2", "tube-3", "tube-4")
-    assert hall.hours(SHIFT_H + 3 - at_h).trips == {NO_EFFECT}
+    assert not hall.hours(SHIFT_H + 3 - at_h).trips
+    assert hall.states[NO_EFFECT] == "active"
 
 
-def test_displaced_sensors_trip_before_the_hall_overheats():
+def test_displaced_sensors_are_noticed_before_the_hall_overheats():
     hall = Hall().hours(SHIFT_H).fail("displaced", "zones/west/air", "zones/west/globe")
-    assert hall.hours(1.5).trips == {NO_EFFECT}
+    assert not hall.hours(1.5).trips
+    assert hall.states[NO_EFFECT] == "active"
     assert hall.simulation.truth()["zones/west/operative"] < 25
 
 
@@ -162,10 +164,10 @@ def test_a_settled_hall_may_read_the_same_for_three_hours(tmp_path):
     assert not rig.events
 
 
-def test_a_lone_sensor_that_stands_still_under_full_heat_ends_the_heat(tmp_path):
+def test_a_lone_sensor_that_stands_still_under_full_heat_is_distrusted(tmp_path):
     rig = Rig(make_site(tmp_path, {'globe = "globe"\n': ""}))
     rig.run(600, 5, air=12.0, globe=12.0)
     assert rig.heating
     rig.run(9000, 5, air=12.0, globe=12.0)
-    assert not rig.heating
+    assert rig.points["zones/bay/limp"].value
     assert "frozen" in rig.result.readings["air"].reason

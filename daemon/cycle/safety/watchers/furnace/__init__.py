@@ -1,8 +1,8 @@
 """Watchers of a furnace's sections, sensors and meter."""
 
-from daemon.cycle.safety.watchers.base import Watcher
+from daemon.cycle.safety.watchers.base import Each, Watcher
 from daemon.cycle.safety.watchers.furnace.apart import Apart
-from daemon.cycle.safety.watchers.furnace.chamber import Each, chambers
+from daemon.cycle.safety.watchers.furnace.chamber import chambers
 from daemon.cycle.safety.watchers.furnace.disagree import Disagree
 from daemon.cycle.safety.watchers.furnace.frozen import Frozen
 from daemon.cycle.safety.watchers.furnace.meter import Meter

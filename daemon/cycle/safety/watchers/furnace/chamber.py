@@ -1,10 +1,9 @@
 """What the furnace watchers share: a sensor, and the heat and doors that act on it."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
 
 from daemon.cycle.alarms import Condition, Severity
-from daemon.cycle.safety.watchers.base import Findings, Seen, Watcher
+from daemon.cycle.safety.watchers.base import Findings, Seen
 from daemon.site.model import Site
 
 ROOM_C = 20.0
@@ -59,21 +58,3 @@ def chambers(site: Site) -> tuple[dict[str, Chamber], dict[str, Chamber]]:
         for sensor in furnace.limit_sensors if furnace.sections else ():
             limits[f"{name}/limits/{sensor}"] = Chamber(site, name, sensor, furnace.heaters)
     return sections, limits
-
-
-class Each(Watcher):
-    """One kind of watcher, in every place that has it."""
-
-    def __init__(self, watchers: Mapping[str, Watcher]) -> None:
-        self._watchers = watchers
-
-    def watch(self, seen: Seen, findings: Findings) -> None:
-        for watcher in self._watchers.values():
-            watcher.watch(seen, findings)
-
-    def snapshot(self) -> dict[str, Any]:
-        return {key: saved for key, it in self._watchers.items() if (saved := it.snapshot())}
-
-    def restore(self, saved: Mapping[str, Any]) -> None:
-        for key in self._watchers.keys() & saved.keys():
-            self._watchers[key].restore(saved[key])

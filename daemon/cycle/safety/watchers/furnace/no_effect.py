@@ -94,5 +94,5 @@ class NoEffect(Watcher):
     def snapshot(self) -> dict[str, Any]:
         return {"answer_s": self._answer_s} if self._answer_s else {}
 
-    def restore(self, saved: Mapping[str, Any]) -> None:
+    def restore(self, saved: Mapping[str, Any], gap_s: float) -> None:
         self._answer_s = float(saved["answer_s"])

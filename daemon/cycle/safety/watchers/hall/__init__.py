@@ -1,27 +1,24 @@
-"""Watchers of the heated zones. They share nothing with the control law or its model."""
+"""Watchers of the heated zones. docs/internals/safety.md has the idea that they share."""
 
-from daemon.cycle.safety.watchers.base import Watcher
+from daemon.cycle.safety.watchers.base import Each, Watcher
 from daemon.cycle.safety.watchers.hall.burners import DeadBurner, Unasked
-from daemon.cycle.safety.watchers.hall.disagree import Disagree
-from daemon.cycle.safety.watchers.hall.effect import NoEffect
-from daemon.cycle.safety.watchers.hall.frozen import Frozen
 from daemon.cycle.safety.watchers.hall.glow import Glow
 from daemon.cycle.safety.watchers.hall.ledger import Ledger
-from daemon.cycle.safety.watchers.hall.trend import Trend, ZoneWatcher
+from daemon.cycle.safety.watchers.hall.overheating import Overheating
+from daemon.cycle.safety.watchers.hall.trend import Trend
+from daemon.cycle.safety.watchers.hall.trend import ZoneWatcher as Judges
+from daemon.cycle.safety.watchers.hall.zone import ZoneWatcher
 from daemon.site.model import Site
 
 
 def hall_watchers(site: Site) -> dict[str, Watcher]:
-    trends = [Trend(site, name) for name, zone in site.zones.items() if zone.heaters]
-    paired = [trend for trend in trends if trend.zone.globe]
-    by_zone = {trend.name: Ledger(trend) for trend in paired if trend.radiant}
-    ledgers, furnace = by_zone.values(), bool(site.furnaces)
-    glows = [] if furnace else [*map(Glow, ledgers)]  # a furnace glows as steadily as a heater
+    heated = {name: zone for name, zone in site.zones.items() if zone.heaters}
+    cut = [name for name, zone in heated.items() if zone.contactor or site.safety.contactor]
+    trends = [Trend(site, name) for name, zone in heated.items() if zone.globe]
+    ledgers = [Ledger(trend) for trend in trends if trend.radiant]
+    glows = [] if site.furnaces else [*map(Glow, ledgers)]  # a furnace glows as a heater does
     return {
-        "hall/frozen": ZoneWatcher([Frozen(trend) for trend in trends]),
-        "hall/disagree": ZoneWatcher(
-            [Disagree(it, by_zone.get(it.name), furnace=furnace) for it in paired]
-        ),
-        "hall/no-effect": ZoneWatcher([*map(NoEffect, trends), *map(DeadBurner, ledgers)]),
-        "hall/unasked": ZoneWatcher([*map(Unasked, ledgers), *glows]),
+        "hall/balance": Each({name: ZoneWatcher(site, name) for name in heated}),
+        "hall/overheating": Each({name: Overheating(site, name) for name in cut}),
+        "hall/unasked": Judges([*map(DeadBurner, ledgers), *map(Unasked, ledgers), *glows]),
     }

@@ -163,6 +163,6 @@ class ZoneWatcher(Watcher):
     def snapshot(self) -> dict[str, Any]:
         return {judge.key: dict(judge.learned) for judge in self._judges if judge.learned}
 
-    def restore(self, saved: Mapping[str, Any]) -> None:
+    def restore(self, saved: Mapping[str, Any], gap_s: float) -> None:
         for judge in self._judges:
             judge.learned.update(saved.get(judge.key, {}))
