@@ -16,6 +16,7 @@ _AIR_LAG_S = 600.0  # with which a hall follows its heaters
 _DRIFT_K_S = 3 / 3600  # more than a cold front does to a light hall
 _OF_RISE = 0.25  # so much of its rise must show on a sensor that is in its place
 _FIRST_RISE_K, _FIRST_GLOW_K, _LEAST_RISE_K = 2.0, 1.5, 0.8
+_UNHEATED_K = 12.0  # below comfort; no weather keeps a hall there that was built to be heated
 _SWING = 0.4  # of the heat: a smaller one says too little
 _LEARNING = 0.03
 
@@ -75,19 +76,20 @@ class Balance:
         self.pulse_s = min(1200 + lag_s, 5400)  # heat that lasts this long shows
         self._pulse = round(self.pulse_s / TICK_S)
         self.marks: deque[Mark] = deque(maxlen=2 * self._pulse + 1)  # unbroken, the newest last
-        self._glow = 0.0
+        self._glow = self._unknown_s = 0.0
+        self._unheated_c = ticker.zone.comfort_c - _UNHEATED_K
 
-    def add(self, tick: Tick, inside_c: float | None) -> Mark:
+    def add(self, tick: Tick) -> None:
         self.loss.follow(tick.outdoor_c)
-        if self.marks:
-            heat = self.marks[-1].heat
-        else:  # the past is not known, and the best guess is that the zone had what it needs
-            heat = self._glow = tick.heat if inside_c is None else self.loss.need.at(inside_c)
-            self.marks.append(Mark(tick.read_c[AIR], tick.read_c[GLOBE], heat))
+        if not self.marks:
+            self._glow, self._unknown_s = tick.heat, self.pulse_s
+        heat = self.marks[-1].heat if self.marks else tick.heat
         before, self._glow = self._glow, lagged(self._glow, tick.heat, tick.span_s, self._lag_s)
         heat = lagged(heat, (before + self._glow) / 2, tick.span_s, _AIR_LAG_S)
+        if self._unknown_s > 0:  # heat from before may still be at work, so this proves nothing
+            self._unknown_s -= tick.span_s
+            self.marks.clear()
         self.marks.append(Mark(tick.read_c[AIR], tick.read_c[GLOBE], heat))
-        return self.marks[-1]
 
     def falls_short(self, index: int, then: Mark) -> bool:
         """Whether a sensor shows less than the heat that was added since then must give.
@@ -105,9 +107,10 @@ class Balance:
         """Whether, at full heat all along, a sensor stays no warmer than an unheated hall."""
         first, last = self.marks[0], self.marks[-1]
         now_c, then_c = last[index], first[index]
-        if outdoor_c is None or now_c is None or then_c is None or len(self.marks) <= self._pulse:
+        if now_c is None or then_c is None or len(self.marks) <= self._pulse:
             return False
-        least_c = min(outdoor_c, then_c) + _OF_RISE * self.rises_k[index]
+        unheated_c = self._unheated_c if outdoor_c is None else outdoor_c
+        least_c = min(unheated_c, then_c) + _OF_RISE * self.rises_k[index]
         return min(first.heat, last.heat) > 1 - _SWING / 2 and now_c < least_c
 
     def answer(self, index: int) -> tuple[float, float] | None:
@@ -132,9 +135,10 @@ class Balance:
     def snapshot(self) -> dict[str, Any]:
         marks = [list(mark) for mark in self.marks]
         learned = {"loss": dict(vars(self.loss)), "rises_k": [*self.rises_k]}
-        return learned | {"marks": marks, "glow": self._glow}
+        return learned | {"marks": marks, "glow": self._glow, "unknown_s": self._unknown_s}
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         vars(self.loss).update(saved["loss"])
         self.rises_k, self._glow = list(saved["rises_k"]), saved["glow"]
+        self._unknown_s = saved["unknown_s"]
         self.marks.extend(Mark(*mark) for mark in saved["marks"])

@@ -33,6 +33,7 @@ class _Doubt:
     limping: bool = False
     rose: int = 0  # ticks in which a sensor followed the limp mode's pulses
     fell: int = 0
+    vouched_s: float = 0.0  # for how long that answer still explains a hall that is simply cold
     apart_s: float = 0.0  # for how long air and globe have differed by more than the heat explains
     dropped: int | None = None  # the one of them that is to blame
     recent_heat: float = 1.0
@@ -92,7 +93,7 @@ class ZoneWatcher(Watcher):
     def _judge(self, tick: Tick) -> None:
         balance, doubt, believed = self._balance, self._doubt, self._believed(tick)
         inside_c = tick.read_c[believed[0]] if believed else None
-        balance.add(tick, inside_c)
+        balance.add(tick)
         self._still = [it.after(tick, balance, index) for index, it in enumerate(self._still)]
         self._compare_sensors(tick)
         if not (believed := self._believed(tick)) or (tick.door_open and not doubt.limping):
@@ -114,7 +115,8 @@ class ZoneWatcher(Watcher):
         balance, doubt = self._balance, self._doubt
         doubt.since = since = doubt.since or balance.marks[0]
         short = balance.marks[-1].heat > _HEATED and balance.falls_short(index, since)
-        return short or balance.as_cold_as(index, tick.outdoor_c)
+        doubt.vouched_s = max(doubt.vouched_s - tick.span_s, 0.0)
+        return short or (not doubt.vouched_s and balance.as_cold_as(index, tick.outdoor_c))
 
     def _still_glows(self) -> bool:
         """The globe has gained on the air: heaters burn and sensors hang, and a door is open."""
@@ -132,6 +134,7 @@ class ZoneWatcher(Watcher):
             doubt.fell = min(max(doubt.fell + change * (swing < 0), 0), _PROOF)
         if doubt.rose == doubt.fell == _PROOF:
             doubt.limping, doubt.since, doubt.for_s = False, None, 0.0
+            doubt.vouched_s = _DOOR_PATIENCE_S
 
     def _compare_sensors(self, tick: Tick) -> None:
         """Only the lower is ever dropped, so that the hall cannot end up warmer for it."""
