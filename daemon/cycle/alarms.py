@@ -1,6 +1,6 @@
 """Alarms after ISA-18.2: conditions become events, and stay listed until they are acknowledged."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
@@ -132,6 +132,10 @@ class Annunciator:
             alarm.acknowledged = it["acknowledged"]
             (self.active if alarm.active else self._cleared)[condition.id] = alarm
         self._to_report += self.active.values()
+
+    def rename(self, new_id: Callable[[str], str | None]) -> None:
+        """A condition that stands under a new id has not to wait out its delay again."""
+        self._pending_s = {new: s for key, s in self._pending_s.items() if (new := new_id(key))}
 
     def _raise(self, now: Instant, condition: Condition) -> Alarm:
         before = self._cleared.pop(condition.id, None)

@@ -13,6 +13,7 @@ from daemon.cycle.heaters import Heater
 from daemon.cycle.measure.climate import zone_climate
 from daemon.cycle.measure.sensors import Sensors
 from daemon.cycle.orders.dispatch import Dispatcher
+from daemon.cycle.ownership import Inheritance, Owners, owners
 from daemon.cycle.result import Inputs, Result
 from daemon.cycle.safety.exposure import Exposure
 from daemon.cycle.safety.guard import Guard
@@ -22,6 +23,7 @@ from daemon.cycle.safety.watchers.base import Seen
 from daemon.site.model import Site
 
 _FIRST_YEAR = 2026  # a clock that shows an earlier one has not been set
+_WATCHED = {"hall": "zones", "furnace": "furnaces"}  # whose names begin these watchers' keys
 
 
 class Cycle:
@@ -51,7 +53,7 @@ class Cycle:
         }
         self._stall_s = min(self._leases_s.values(), default=max(60.0, 3 * site.site.cycle_s))
         self._levels = dict.fromkeys(heaters, 0.0)
-        self._contactors: dict[str, float] = {}
+        self.contactors: dict[str, float] = {}
         self._last_s = start_s
         self._power_kw = 0.0
         self._energy_kwh = 0.0
@@ -72,7 +74,9 @@ class Cycle:
         return {
             "saved_s": now.utc.timestamp(),
             "energy_kwh": self._energy_kwh,
+            "owners": self._owners(),
             "latches": self.guard.latches.snapshot(),
+            "veto": self.guard.hall.snapshot(),
             "alarms": self.annunciator.snapshot(),
             "orders": self._dispatcher.snapshot(),
             "furnaces": {name: it.sequencer.snapshot() for name, it in self.furnaces.items()},
@@ -80,24 +84,41 @@ class Cycle:
 
     def resume(self, now: Instant, state: Mapping[str, Any]) -> None:
         gap_s = now.utc.timestamp() - state["saved_s"]
-        self._energy_kwh = state["energy_kwh"]
-        self.guard.latches.restore(state["latches"])
+        inheritance = self._inherit(state)
         self.annunciator.restore(now, state["alarms"])
-        self._dispatcher.restore(state["orders"])
-        for name in self.furnaces.keys() & state["furnaces"].keys():
-            self.furnaces[name].sequencer.restore(state["furnaces"][name], gap_s)
+        runs = inheritance.by_name("furnaces", state["furnaces"])
+        for name in self.furnaces.keys() & runs.keys():
+            self.furnaces[name].sequencer.restore(runs[name], gap_s)
 
-    def carry_on(self, before: "Cycle") -> None:
+    def carry_on(self, now: Instant, before: "Cycle") -> Inheritance:
         """Takes up latches, orders and the step in progress from the cycle of another site."""
-        self.guard.latches.restore(before.guard.latches.snapshot())
-        self._dispatcher.restore(before._dispatcher.snapshot())
-        self._levels = {name: heater.level for name, heater in self.heaters.items()}
-        self._contactors, self._last_s = dict(before._contactors), before._last_s
-        self._power_kw, self._energy_kwh = before._power_kw, before._energy_kwh
+        inheritance = self._inherit(before.state(now))
+        levels = inheritance.by_name("heaters", before._levels)
+        self._levels = {name: levels.get(name, 0.0) for name in self.heaters}
+        self.contactors = {
+            new: it for name, it in before.contactors.items() if (new := inheritance.path(name))
+        }
+        self._last_s, self._power_kw = before._last_s, before._power_kw
+        return inheritance
+
+    def _owners(self) -> Owners:
+        return owners(self.site) | self.guard.latches.ownerless
+
+    def _inherit(self, state: Mapping[str, Any]) -> Inheritance:
+        inheritance, orders = (
+            Inheritance(state.get("owners", {}), owners(self.site)),
+            state["orders"],
+        )
+        self._energy_kwh = state["energy_kwh"]
+        self.guard.latches.restore(state["latches"], inheritance)
+        self.guard.hall.restore(inheritance.by_name("zones", state.get("veto", {})))
+        self._dispatcher.restore(orders | {"zones": inheritance.by_name("zones", orders["zones"])})
+        return inheritance
 
     def learned(self, now: Instant) -> dict[str, Any]:
         return {
             "saved_s": now.utc.timestamp(),
+            "owners": owners(self.site),
             "zones": {name: zone.snapshot() for name, zone in self.hall.zones.items()},
             "furnaces": {name: furnace.learned() for name, furnace in self.furnaces.items()},
             "watchers": {name: it.snapshot() for name, it in self.guard.watchers.items()},
@@ -105,12 +126,17 @@ class Cycle:
 
     def recall(self, now: Instant, learned: Mapping[str, Any]) -> None:
         gap_s = now.utc.timestamp() - learned["saved_s"]
-        for name in self.hall.zones.keys() & learned["zones"].keys():
-            self.hall.zones[name].restore(learned["zones"][name], gap_s)
-        for name in self.furnaces.keys() & learned["furnaces"].keys():
-            self.furnaces[name].recall(learned["furnaces"][name])
+        inheritance = Inheritance(learned.get("owners", {}), owners(self.site))
+        zones, furnaces = (inheritance.by_name(it, learned[it]) for it in ("zones", "furnaces"))
+        for name in self.hall.zones.keys() & zones.keys():
+            self.hall.zones[name].restore(zones[name], gap_s)
+        for name in self.furnaces.keys() & furnaces.keys():
+            self.furnaces[name].recall(furnaces[name])
         for name in self.guard.watchers.keys() & learned["watchers"].keys():
-            self.guard.watchers[name].restore(learned["watchers"][name], gap_s)
+            saved = inheritance.by_path(learned["watchers"][name])
+            if table := _WATCHED.get(name.partition("/")[0]):
+                saved = inheritance.by_name(table, saved)
+            self.guard.watchers[name].restore(saved, gap_s)
 
     def stop(self, now: Instant, inputs: Inputs) -> Result:
         """The last cycle: it reports as ever, and allows no heat."""
@@ -154,7 +180,7 @@ class Cycle:
         now_s, zones = step.now.monotonic_s, self.site.zones
         readings = self._sensors.read(now_s, inputs.samples)
         climates = {name: zone_climate(zone, readings) for name, zone in zones.items()}
-        outputs = self._levels, self._contactors, inputs.read_back
+        outputs = self._levels, self.contactors, inputs.read_back
         seen = Seen(
             now_s, step.length_s, step.stalled, inputs.samples, readings, climates, *outputs
         )
@@ -193,7 +219,7 @@ class Cycle:
         """Only what passes here reaches an output."""
         verdict = self.guard.judge(facts, request, result.inputs.withheld, conditions)
         result.levels = self._levels = verdict.levels
-        result.contactors = self._contactors = verdict.contactors
+        result.contactors = self.contactors = verdict.contactors
         result.blocked, result.setpoints = verdict.blocked, verdict.setpoints
         for name, setpoint in self.site.setpoints.items():
             value = setpoint.value

@@ -46,7 +46,7 @@ class FurnaceControl:
             if section.pyrometer
         }
         self._tuning_c = 0.0
-        self._blocked_s = 0.0
+        self.blocked_s = 0.0
         self._permit = Permit("starting", False, frozenset(), False)
         self._measured_c: dict[str, float | None] = {}
         self._spread: Spread | None = None
@@ -88,8 +88,8 @@ class FurnaceControl:
         now, readings = step.now, facts.readings
         step_s = self._cycle_s if step.stalled else step.length_s  # a stall earns no soak time
         permit, sequencer = self._permit, self.sequencer
-        self._blocked_s = self._blocked_s + step_s if permit.objection else 0.0
-        if permit.objection and (permit.tripped or self._blocked_s > self._furnace.blind_s):
+        self.blocked_s = self.blocked_s + step_s if permit.objection else 0.0
+        if permit.objection and (permit.tripped or self.blocked_s > self._furnace.blind_s):
             self.abort(now, permit.objection, alarm=True)
         power_kw = self._power_kw(readings)
         sequencer.step(now, step_s, self._spread, power_kw)

@@ -133,7 +133,7 @@ class Sequencer:
         return saved
 
     def restore(self, saved: Mapping[str, Any], gap_s: float) -> None:
-        self.record = saved["record"] and Record(**saved["record"])
+        self.record = saved["record"] and Record(**saved["record"] | {"furnace": self._name})
         self._load_kg = saved["load_kg"]
         if saved["failure"]:
             alarm_id = f"furnaces/{self._name}/aborted"

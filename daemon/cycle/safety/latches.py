@@ -4,9 +4,12 @@ from collections.abc import Iterator, Mapping
 
 from daemon.base.command import RefusedError
 from daemon.cycle.alarms import Condition, Severity
+from daemon.cycle.ownership import Inheritance, Owners, split
 
 STATE_LOST = "site/state-lost"
 _SUSPICION = "no-effect"  # release 0.1.0 tripped a zone on it
+_STUCK_ON = "welded-relay", "stuck-output", "unasked-heat", "over-temperature"
+_ONCE = " It tripped as "
 
 
 class Latches:
@@ -15,6 +18,7 @@ class Latches:
     def __init__(self) -> None:
         self.tripped: dict[str, Condition] = {}
         self.revision = 0
+        self.ownerless: Owners = {}  # tripped outputs that the site file has dropped
         self._standing: set[str] = set()  # whose cause was seen in this cycle
 
     def begin_cycle(self) -> None:
@@ -40,6 +44,9 @@ class Latches:
             match alarm_id.split("/"):
                 case ["zones", name, kind] if kind != _SUSPICION:
                     yield name, kind.replace("-", " ")
+                case ["furnaces", name, kind] if kind in _STUCK_ON:
+                    if (place := f"furnaces/{name}") in self.ownerless:
+                        yield place, kind.replace("-", " ")
 
     def reset(self, prefix: str) -> None:
         found = [alarm_id for alarm_id in self.tripped if alarm_id.startswith(prefix)]
@@ -48,10 +55,24 @@ class Latches:
         for alarm_id in found:
             del self.tripped[alarm_id]
             self.revision += 1
+        places = {split(alarm_id)[0] for alarm_id in self.tripped}
+        self.ownerless = {place: it for place, it in self.ownerless.items() if place in places}
 
     def snapshot(self) -> dict[str, str]:
         return {alarm_id: condition.message for alarm_id, condition in self.tripped.items()}
 
-    def restore(self, saved: Mapping[str, str]) -> None:
-        for alarm_id, message in saved.items():
-            self.tripped[alarm_id] = Condition(alarm_id, Severity.CRITICAL, message, latched=True)
+    def restore(self, saved: Mapping[str, str], inheritance: Inheritance) -> None:
+        """A trip goes to all who own its outputs, and stays with those that nobody owns."""
+        left: dict[str, str] = {}
+        for old_id, message in saved.items():
+            place, rest = split(old_id)
+            heirs = inheritance.heirs(place)
+            if not heirs or (rest[1:] in _STUCK_ON and not inheritance.is_cut_off(place)):
+                if place not in left:
+                    left[place] = inheritance.vacant(place, self.ownerless)
+                    self.ownerless[left[place]] = inheritance.before[place]
+                heirs = [*heirs, left[place]]
+            for heir in heirs:
+                note = "" if heir == place or _ONCE in message else f"{_ONCE}{old_id}."
+                trip = Condition(heir + rest, Severity.CRITICAL, message + note, latched=True)
+                self.tripped.setdefault(trip.id, trip)

@@ -1,6 +1,7 @@
 """Every heater of the hall is off unless this finds nothing against it."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from daemon.cycle.alarms import Condition, Severity
 from daemon.cycle.heaters import Heater
@@ -47,6 +48,22 @@ class Veto:
             for name in self._zones if why_open else ():
                 verdict.blocked.setdefault(name, f"the safety contactor is open: {why_open}")
         self._pass_levels(facts, request, verdict)
+
+    def snapshot(self) -> dict[str, Any]:
+        return {
+            n: [self._too_hot.get(n), n in self._freezing, self._ahead_s.get(n)]
+            for n in self._zones
+        }
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        for name in filter(saved.__contains__, self._zones):
+            too_hot, freezing, ahead_s = saved[name]
+            if too_hot is not None:
+                self._too_hot[name] = too_hot
+            if freezing:
+                self._freezing.add(name)
+            if ahead_s is not None:
+                self._ahead_s[name] = ahead_s
 
     def _pass_levels(self, facts: Facts, request: Request, verdict: Verdict) -> None:
         for name, zone in self._zones.items():

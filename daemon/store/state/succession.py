@@ -7,6 +7,7 @@ from daemon.base.instant import Instant
 from daemon.cycle.alarms import Condition, Severity
 from daemon.cycle.cycle import Cycle
 from daemon.cycle.furnace.control import FurnaceControl
+from daemon.cycle.ownership import Inheritance, owners
 from daemon.site.model import Site
 
 # Regulation reads none of these.
@@ -21,10 +22,12 @@ RELOAD_ALARM = "site/reload"
 
 def objections(old: Cycle, site: Site, same_outputs: Collection[str]) -> Iterator[str]:
     """What the new site would do to work in progress."""
+    inheritance = Inheritance(owners(old.site), owners(site))
     for name, control in old.furnaces.items():
         if not control.busy:
             continue
-        before, after = old.site.furnaces[name], site.furnaces.get(name)
+        heir = inheritance.name("furnaces", name)
+        before, after = old.site.furnaces[name], site.furnaces.get(heir or "")
         progress, place = control.sequencer.progress, f"furnaces.{name}"
         remote = {f"setpoints/{name}/{part}" for part, it in before.sections.items() if it.remote}
         if after is None or not after.sections:
@@ -32,7 +35,7 @@ def objections(old: Cycle, site: Site, same_outputs: Collection[str]) -> Iterato
         elif not remote.issubset(same_outputs):
             yield f"{place}: a remote section cannot be rewired while it runs"
         elif progress is None:
-            if not _same_furnace(old.site, site, name):
+            if heir != name or not _same_furnace(old.site, site, name):
                 yield f"{place}: cannot be changed during its autotune"
         elif any(it.to_c > after.max_c - _HEADROOM_K for it in progress.programme.segments):
             yield f"{place}.max_c: is not {_HEADROOM_K:g} K above the programme that is running"
@@ -63,10 +66,13 @@ def hand_over(old: Cycle, new: Cycle, now: Instant, withheld: Collection[str]) -
         heater, before = new.heaters[name], old.heaters[name]
         heater.level, heater.switched_s = before.level, before.switched_s
     new.recall(now, copy.deepcopy(old.learned(now)))
-    new.carry_on(old)
-    for name in new.furnaces.keys() & old.furnaces.keys():
-        control = old.furnaces[name]
-        shared = all(new.heaters[h] is old.heaters.get(h) for h in new.site.furnaces[name].heaters)
+    inheritance = new.carry_on(now, old)
+    controls = inheritance.by_name("furnaces", old.furnaces)
+    for name in new.furnaces.keys() & controls.keys():
+        control = controls[name]
+        shared = control is old.furnaces.get(name) and all(
+            new.heaters[h] is old.heaters.get(h) for h in new.site.furnaces[name].heaters
+        )
         if shared and _same_furnace(old.site, new.site, name):
             new.furnaces[name] = control
             continue
@@ -75,8 +81,10 @@ def hand_over(old: Cycle, new: Cycle, now: Instant, withheld: Collection[str]) -
             new.furnaces[name].regulation = control.regulation
         else:
             new.furnaces[name].regulation.take_over(control.regulation)
+    new.annunciator.rename(inheritance.path)
     for alarm_id, alarm in new.annunciator.active.items():
-        if not alarm.condition.latched and alarm_id != RELOAD_ALARM:
+        stays = alarm_id != RELOAD_ALARM and inheritance.path(alarm_id) == alarm_id
+        if stays and not alarm.condition.latched:
             alarm.linger_s = max(alarm.linger_s, _LINGER_S)
 
 
@@ -92,7 +100,7 @@ def _same_furnace(old: Site, new: Site, name: str, but: Collection[str] = ()) ->
 def _carry_run(old: FurnaceControl, new: FurnaceControl) -> None:
     """It goes on as it was started, and this counts as no interruption."""
     before, after = old.sequencer, new.sequencer
-    saved = before.snapshot()
+    saved, new.blocked_s = before.snapshot(), old.blocked_s
     if not before.recovering:
         saved.pop("run", None)
         after.progress, after.held = before.progress, before.held

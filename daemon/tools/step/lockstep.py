@@ -74,7 +74,7 @@ class Lockstep:
         site, outputs, setpoints = self.cycle.site, {}, {}
         if last:
             levels = {name: heater.level for name, heater in self.cycle.heaters.items()}
-            told = output_levels(site, levels) | last.contactors
+            told = output_levels(site, levels) | self.cycle.contactors
             outputs = {name: Sample(level, "", now_s) for name, level in told.items()}
             setpoints = {
                 name: Sample(it, "°C", now_s)

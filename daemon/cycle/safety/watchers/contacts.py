@@ -1,6 +1,7 @@
 """Watchers of what is wired back: stop and lockout contacts, read-back, and proof of running."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from daemon.cycle.alarms import Condition, Severity
 from daemon.cycle.safety.watchers.base import Findings, Seen, Watcher
@@ -48,15 +49,32 @@ class LockoutWatcher(Watcher):
                 )
 
 
-class _Steady:
+class _Steady(Watcher):
     """Since when each output has been told the same, and since when it has not obeyed."""
 
     def __init__(self) -> None:
         self._told: dict[str, tuple[float, float]] = {}
+        self._carried: dict[str, tuple[float, float]] = {}  # level, and for how long
+        self._now_s = 0.0
         self._wrong_s: dict[str, float] = {}
 
+    def snapshot(self) -> dict[str, Any]:
+        told = {name: (level, self._now_s - at_s) for name, (level, at_s) in self._told.items()}
+        return {
+            name if "/" in name else f"heaters/{name}": [*it, self._wrong_s.get(name, 0.0)]
+            for name, it in (self._carried | told).items()
+        }
+
+    def restore(self, saved: Mapping[str, Any], gap_s: float) -> None:
+        """Outputs drop over a restart, so only a reload leaves them steady."""
+        for path, (level, for_s, wrong_s) in saved.items() if gap_s == 0 else ():
+            name = path.removeprefix("heaters/")
+            self._carried[name], self._wrong_s[name] = (level, for_s), wrong_s
+
     def since_s(self, name: str, level: float, seen: Seen) -> float:
-        told = self._told.get(name)
+        told, self._now_s = self._told.get(name), seen.now_s
+        if told is None and (carried := self._carried.pop(name, None)):
+            told = self._told[name] = carried[0], seen.now_s - seen.step_s - carried[1]
         if told is None or seen.gap or abs(told[0] - level) > _LEVEL_TOLERANCE * bool(level):
             told = self._told[name] = level, seen.now_s
         return told[1]
@@ -70,10 +88,10 @@ class _Steady:
         return self._wrong_s.get(name, 0.0)
 
 
-class ReadBackWatcher(Watcher):
+class ReadBackWatcher(_Steady):
     def __init__(self, site: Site) -> None:
         self._site = site
-        self._steady = _Steady()
+        super().__init__()
         self._owners = owners(site)
         devices = {name: heater.devices for name, heater in site.heaters.items()}
         for output in contactors(site):
@@ -93,7 +111,7 @@ class ReadBackWatcher(Watcher):
                 )
             differs = abs(found - level) > _LEVEL_TOLERANCE if level and steady_s > 0 else None
             step_s = min(seen.step_s, _NOT_FOLLOWING_S)  # never on one reading, as at a stop
-            if self._steady.wrong_s(name, differs, step_s) > _NOT_FOLLOWING_S:
+            if self.wrong_s(name, differs, step_s) > _NOT_FOLLOWING_S:
                 place = name if name in seen.contactors else f"heaters/{name}"
                 message = (
                     f"The output of {name} does not read back as it is told. It is still being "
@@ -110,25 +128,25 @@ class ReadBackWatcher(Watcher):
                 level, sample = seen.levels[name], level_read_back(self._site, name, seen.read_back)
             else:
                 level, sample = seen.contactors.get(name, 0.0), seen.read_back.get(name)
-            since_s = self._steady.since_s(name, level, seen)
+            since_s = self.since_s(name, level, seen)
             if sample is None or sample.value is None:
                 continue
             if seen.now_s - sample.time_s <= self._lease_s[name]:
                 yield name, level, sample.value, sample.time_s - since_s - self._settle_s
 
 
-class ProofWatcher(Watcher):
+class ProofWatcher(_Steady):
     """A flame or current contact tells at once what the temperature tells only slowly."""
 
     def __init__(self, site: Site) -> None:
         self._heaters = {name: heater for name, heater in site.heaters.items() if heater.proof}
         self._owners = owners(site)
-        self._steady = _Steady()
+        super().__init__()
 
     def watch(self, seen: Seen, findings: Findings) -> None:
         for name, heater in self._heaters.items():
             on, proof = seen.levels[name] > 0, seen.readings[heater.proof or ""]
-            since_s = self._steady.since_s(name, float(on), seen)
+            since_s = self.since_s(name, float(on), seen)
             settled = (proof.time_s or 0.0) - since_s > heater.proof_s and proof.value is not None
             if settled and proof.value and not on:
                 findings.latches.trip(

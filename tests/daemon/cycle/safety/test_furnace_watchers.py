@@ -142,7 +142,7 @@ def test_a_cold_triple_load_completes_and_cools_and_what_it_taught_is_kept():
     now = Instant(0.0, MONDAY_SHIFT)
     learned, later = json.loads(json.dumps(kiln.cycle.learned(now))), Firing()
     later.cycle.guard.watchers["furnace/no-effect"].restore(
-        learned["watchers"]["furnace/no-effect"]
+        learned["watchers"]["furnace/no-effect"], 86400.0
     )
     later.plant.inject("displaced", CHAMBER)
     later.fire(0).trips("no-effect", 30)

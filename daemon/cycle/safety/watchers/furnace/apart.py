@@ -1,7 +1,8 @@
 """An unheated section that does not cool as the others do. A weld need not lift it far."""
 
-from daemon.cycle.safety.watchers.base import Findings, Seen, Watcher
+from daemon.cycle.safety.watchers.base import Findings, Seen
 from daemon.cycle.safety.watchers.furnace.chamber import Chamber, relaxed, temperatures_c
+from daemon.cycle.safety.watchers.furnace.witness import Witness
 
 _HOT_C = 300.0
 _SETTLES_S = 300.0  # from when its heat goes off
@@ -10,14 +11,25 @@ _HOLDS_S, _FALL_K, _BEHIND_K = 900.0, 4.0, 4.0
 _OTHERS_FALL_K, _OTHERS_LEVEL, _OTHERS_LAG_S = 1.5, 0.15, 120.0
 
 
-class Apart(Watcher):
+class Apart(Witness):
+    _EVIDENCE = (
+        *("_off_s", "_leads_s", "_holds_s", "_others_heat_s", "_low_c", "_first_lead_k"),
+        *("_low_lead_k", "_held_c", "_others_c", "_others_held_c"),
+    )
+
     def __init__(self, chamber: Chamber, others: list[Chamber]) -> None:
         self._chamber, self._others = chamber, others
+        super().__init__(chamber.basis)
+
+    def _begin(self) -> None:
         self._off_s = self._leads_s = self._holds_s = self._others_heat_s = 0.0
         self._low_c = self._first_lead_k = self._low_lead_k = 0.0
         self._held_c = self._others_c = self._others_held_c = 0.0
 
-    def watch(self, seen: Seen, findings: Findings) -> None:
+    def _skip(self, gap_s: float) -> None:
+        self._begin()
+
+    def _watch(self, seen: Seen, findings: Findings) -> None:
         chamber = self._chamber
         value_c = seen.readings[chamber.sensor].number
         if value_c is None or value_c < _HOT_C or seen.gap or chamber.level(seen):

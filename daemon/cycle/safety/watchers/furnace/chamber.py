@@ -1,5 +1,6 @@
 """What the furnace watchers share: a sensor, and the heat and doors that act on it."""
 
+import zlib
 from collections.abc import Iterable
 
 from daemon.cycle.alarms import Condition, Severity
@@ -19,11 +20,24 @@ def temperatures_c(seen: Seen, sensors: Iterable[str]) -> list[float]:
     return [value for name in sensors if (value := seen.readings[name].number) is not None]
 
 
+def basis(site: Site, name: str) -> int:
+    """A checksum of what gives a furnace's readings and levels their meaning, without names."""
+    furnace = site.furnaces[name]
+    sensors = [it.sensor for it in furnace.sections.values()]
+    sensors += [*furnace.limit_sensors, *filter(None, [furnace.meter])]
+    for sensor in sensors:
+        sensors += [other for _, other in site.sensors[sensor].references()]
+    idle = {"device", "vote", "poll_s", "stale_s"}
+    settings = [site.sensors[it].model_dump_json(exclude=idle) for it in sensors]
+    ratings_kw = [site.heaters[it].installed_kw for it in furnace.heaters]
+    return zlib.crc32(repr([settings, ratings_kw]).encode())
+
+
 class Chamber:
     """A section as its sensor sees it; for a limit sensor, the whole furnace."""
 
     def __init__(self, site: Site, name: str, sensor: str, heaters: Iterable[str]) -> None:
-        self.name, self.sensor = name, sensor
+        self.name, self.sensor, self.basis = name, sensor, basis(site, name)
         self.furnace = furnace = site.furnaces[name]
         ratings_kw = {each: site.heaters[each].installed_kw for each in heaters}
         self.shares = {each: kw / sum(ratings_kw.values()) for each, kw in ratings_kw.items()}

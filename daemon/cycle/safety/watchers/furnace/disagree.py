@@ -1,19 +1,25 @@
 """A limit sensor that reads unlike every section. Which section it sits in is not known."""
 
-from daemon.cycle.safety.watchers.base import Findings, Seen, Watcher
+from daemon.cycle.safety.watchers.base import Findings, Seen
 from daemon.cycle.safety.watchers.furnace.chamber import Chamber, temperatures_c
+from daemon.cycle.safety.watchers.furnace.witness import Witness
 
 _APART_K, _APART_SHARE, _APART_S = 20.0, 0.02, 300.0
 _FAR, _FAR_S = 3.0, 60.0  # times as far apart
 _CHECK = "that each thermocouple is in the chamber, and its type and wiring"
 
 
-class Disagree(Watcher):
+class Disagree(Witness):
+    _EVIDENCE = "_apart_s", "_far_s"
+
     def __init__(self, limit: Chamber) -> None:
         self._limit = limit
+        super().__init__(limit.basis)
+
+    def _begin(self) -> None:
         self._apart_s = self._far_s = 0.0
 
-    def watch(self, seen: Seen, findings: Findings) -> None:
+    def _watch(self, seen: Seen, findings: Findings) -> None:
         limit = self._limit
         limit_c = seen.readings[limit.sensor].number
         sections_c = temperatures_c(seen, limit.neighbours)

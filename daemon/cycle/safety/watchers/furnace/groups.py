@@ -5,8 +5,8 @@ against the mains as they were when it last obeyed.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
 
 _PAIR_S = 300.0  # the mains are taken to hold for this long
 _LIKE = 1.5  # times the power: further apart, errors in the ratings grow too large
@@ -56,6 +56,16 @@ class Groups:
         """After a reset, only fresh evidence counts."""
         for group in self._groups:
             group.ignored = group.as_welded = 0.0
+        self._conclude()
+
+    def snapshot(self) -> dict[str, Any]:
+        return {f"heaters/{group.name}": asdict(group) for group in self._groups}
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        for at, group in enumerate(self._groups):
+            if it := saved.get(f"heaters/{group.name}"):
+                last = it["last"] and Weighing(*it["last"])
+                self._groups[at] = _Group(**it | {"name": group.name, "last": last})
         self._conclude()
 
     def _conclude(self) -> None:

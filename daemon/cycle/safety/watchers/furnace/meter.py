@@ -1,22 +1,30 @@
 """The metered power against the ratings of the groups that are switched on."""
 
 from collections import deque
+from collections.abc import Mapping
+from typing import Any
 
 from daemon.cycle.alarms import Condition, Severity
-from daemon.cycle.safety.watchers.base import Findings, Seen, Watcher
-from daemon.cycle.safety.watchers.furnace.chamber import TRIPPED, relaxed
+from daemon.cycle.safety.watchers.base import Findings, Seen
+from daemon.cycle.safety.watchers.furnace.chamber import TRIPPED, basis, relaxed
 from daemon.cycle.safety.watchers.furnace.groups import Groups, Weighing
+from daemon.cycle.safety.watchers.furnace.witness import Witness
 from daemon.site.model import Site
 
 _WIDE = 0.25  # of power, for mains within 10 %
 _NARROW = 0.1  # once the mains are known, for a sudden change of 5 %
 _MAINS_S = 300.0
 _WRITE_S = 5.0  # the longest that an order takes to reach its relay, if a cycle is longer
+_SAME_S = 1e-3  # rounding, between the two clocks
 _SURE = 4.0  # readings
 _DOUBT = 0.15  # what a reading that fits takes back
 
 
-class Meter(Watcher):
+class Meter(Witness):
+    """Its times are on a clock of its own, which runs on over a restart."""
+
+    _EVIDENCE = "_now_s", "_known_from_s", "_read_s", "_over", "_under", "_mains", "_tolerance"
+
     def __init__(self, site: Site, name: str) -> None:
         furnace = site.furnaces[name]
         self._name, self._sensor = name, furnace.meter or ""
@@ -25,26 +33,55 @@ class Meter(Watcher):
         self._known = not any(it.remote for it in furnace.sections.values())
         self._lag_s = min(site.site.cycle_s, _WRITE_S) + furnace.meter_lag_s
         self._memory_s = site.stale_s(self._sensor) + self._lag_s
+        switched = [n for n in furnace.heaters if site.heaters[n].control == "on-off"]
+        self._switched_kw = {n: self._ratings_kw[n] for n in switched if self._known}
+        super().__init__(basis(site, name))
+
+    def _begin(self) -> None:
+        self._now_s = self._known_from_s = 0.0  # what was on before the latter is not known
+        self._ahead_s: float | None = None  # of the cycle's clock
         self._steps: deque[tuple[float, float, set[str]]] = deque()  # its end, kW, and who was on
         self._read_s: float | None = None
         self._over = self._under = 0.0
         self._mains, self._tolerance = 1.0, _WIDE  # metered over rated power
-        switched = [n for n in furnace.heaters if site.heaters[n].control == "on-off"]
-        self._groups = Groups({n: self._ratings_kw[n] for n in switched if self._known})
+        self._groups = Groups(self._switched_kw)
 
-    def watch(self, seen: Seen, findings: Findings) -> None:
+    def _skip(self, gap_s: float) -> None:
+        self._now_s = self._known_from_s = self._now_s + gap_s
+        self._ahead_s = None
+
+    def snapshot(self) -> dict[str, Any]:
+        steps = self._steps
+        on = {f"heaters/{name}": [name in it[2] for it in steps] for name in self._ratings_kw}
+        past = {"steps": [[end_s, kw] for end_s, kw, _ in steps], "on": on}
+        return super().snapshot() | past | {"groups": self._groups.snapshot()}
+
+    def _take(self, saved: Mapping[str, Any]) -> None:
+        super()._take(saved)
+        self._groups.restore(saved["groups"])
+        on = {name: saved["on"].get(f"heaters/{name}") for name in self._ratings_kw}
+        if None in on.values():
+            self._known_from_s = self._now_s
+            return
+        for at, (end_s, kw) in enumerate(saved["steps"]):
+            self._steps.append((end_s, kw, {name for name in on if on[name][at]}))
+
+    def _watch(self, seen: Seen, findings: Findings) -> None:
         steps, groups, levels = self._steps, self._groups, seen.levels
+        if self._ahead_s is None:
+            self._ahead_s = self._now_s + seen.step_s - seen.now_s
+        now_s = self._now_s = seen.now_s + self._ahead_s
         told_kw = sum(kw * levels[name] for name, kw in self._ratings_kw.items())
-        steps.append((seen.now_s, told_kw, {name for name in self._ratings_kw if levels[name]}))
-        if seen.gap:
-            steps.append((seen.now_s, 0.0, set()))
-        while steps[0][0] < seen.now_s - self._memory_s:
+        steps.append((now_s, told_kw, {name for name in self._ratings_kw if levels[name]}))
+        while steps[0][0] < now_s - self._memory_s:
             steps.popleft()
         reading = seen.readings[self._sensor]
         power_kw, read_s = reading.number, reading.time_s
         if power_kw is None or read_s is None:
             return
-        if read_s != self._read_s:
+        read_s += self._ahead_s
+        fresh = self._read_s is None or abs(read_s - self._read_s) > _SAME_S
+        if fresh and read_s - self._lag_s > self._known_from_s:
             self._weigh(power_kw, read_s)
         if self._over >= _SURE or groups.welded:
             findings.latches.trip(

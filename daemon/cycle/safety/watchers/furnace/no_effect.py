@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from daemon.cycle.safety.watchers.base import Findings, Seen, Watcher
+from daemon.cycle.safety.watchers.base import Findings, Seen
 from daemon.cycle.safety.watchers.furnace.chamber import FULL, ROOM_C, Chamber, relaxed
+from daemon.cycle.safety.watchers.furnace.witness import Witness
 from models.constants import ZERO_C_K
 
 _RISE_K = 3.0  # counts as an answer to heat
@@ -17,31 +18,49 @@ _FALL_SHARE, _LEAST_FALL_K, _FALL_S = 0.15, 30.0, 90.0
 _PEAK_FADES_S = 300.0  # below full heat, where a fall may be what the programme wants
 _WEAK_S, _SINKING_S = 1800.0, 600.0  # of full heat without an answer
 _IDLE = 0.03  # of full power
+_REST_S = 900.0  # without heat, after which a start is a cold one
+_UNSEEN_C = 1e6  # above any reading
 _CHECK = "that the thermocouple is in the chamber, the doors, and the elements and their supply"
 
 
-class NoEffect(Watcher):
+class NoEffect(Witness):
+    _EVIDENCE = (
+        *("_start", "_unrested_s", "_level", "_low_c", "_peak_c"),
+        *("_dose_s", "_full_s", "_fallen_s"),
+    )
+
     def __init__(self, chamber: Chamber) -> None:
         self._chamber = chamber
         self._stall_c = max(_STALLS_FROM * chamber.furnace.max_c, 2 * _COLD_C)
         self._lag_s = max(20.0, chamber.furnace.period_s)
         self._answer_s: float | None = None  # the most heat that a cold start has needed
+        self._unrested_s = 0.0  # a start that was seen only in part teaches too small a dose
+        super().__init__(chamber.basis)
+
+    def _begin(self) -> None:
         self._start: tuple[float, float] | None = None  # °C and dose of one not yet proven
         self._level = 0.0
         self._forget()
 
+    def _after(self, gap_s: float) -> None:
+        super()._after(gap_s)
+        if gap_s:
+            self._start, self._unrested_s = None, _REST_S
+
     def _forget(self) -> None:
-        self._low_c = float("inf")  # since the last answer
+        self._low_c = _UNSEEN_C  # since the last answer
         self._peak_c = -ZERO_C_K
         self._dose_s = self._full_s = self._fallen_s = 0.0
 
-    def watch(self, seen: Seen, findings: Findings) -> None:
+    def _watch(self, seen: Seen, findings: Findings) -> None:
         chamber, step_s = self._chamber, seen.step_s
         value_c = seen.readings[chamber.sensor].number
         if value_c is None or seen.gap:
             return
         level = chamber.level(seen)
         self._level = relaxed(self._level, level, step_s, self._lag_s)
+        if self._unrested_s > 0:
+            self._unrested_s = _REST_S if level else self._unrested_s - step_s
         if chamber.door_open(seen):
             self._forget()
             return
@@ -79,6 +98,8 @@ class NoEffect(Watcher):
             self._dose_s = 0.0
 
     def _learn(self, value_c: float) -> None:
+        if self._unrested_s > 0:
+            return
         start_c, dose_s = self._start or (value_c, 0.0)
         if value_c < _COLD_C:
             self._start = min(start_c, value_c), max(dose_s, self._dose_s)
@@ -92,7 +113,8 @@ class NoEffect(Watcher):
         return min(_DOSE_S, max(_LEAST_DOSE_S, _DOSE_MARGIN * self._answer_s))
 
     def snapshot(self) -> dict[str, Any]:
-        return {"answer_s": self._answer_s} if self._answer_s else {}
+        return super().snapshot() | {"answer_s": self._answer_s}
 
     def restore(self, saved: Mapping[str, Any], gap_s: float) -> None:
-        self._answer_s = float(saved["answer_s"])
+        super().restore(saved, gap_s)
+        self._answer_s = saved["answer_s"] and float(saved["answer_s"])
