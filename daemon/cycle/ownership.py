@@ -16,7 +16,7 @@ Owners = dict[str, list[Wire]]  # by place: heaters/H, zones/Z or furnaces/F
 
 
 def owners(site: Site) -> Owners:
-    def wire(name: str, kind: str, channel: int | None, job: str) -> Wire:
+    def wire(name: str, kind: str, channel: int | str | None, job: str) -> Wire:
         it = site.devices[name]
         address = parse_url(site.buses[it.bus].url).place
         marks = {"address": address, "unit": it.unit, "device": name, "bus": it.bus}
