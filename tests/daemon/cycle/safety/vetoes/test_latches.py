@@ -1,6 +1,7 @@
 import pytest
 
 from daemon.base.command import RefusedError
+from daemon.cycle.ownership import Inheritance
 from daemon.cycle.safety.latches import Latches
 
 WELD, LOCKOUT = "zones/bay/welded-relay", "heaters/a/lockout"
@@ -62,5 +63,55 @@ def test_every_change_and_nothing_else_asks_to_be_saved():
 
 def test_trips_come_back_whole_and_in_order_after_a_restart():
     before, after = tripped(WELD, LOCKOUT), Latches()
-    after.restore(before.snapshot())
+    after.restore(before.snapshot(), Inheritance({}, {}))
     assert list(after.tripped.items()) == list(before.tripped.items())
+
+
+def wires(*channels):
+    board = {"address": "here", "unit": 1, "device": "relays", "bus": "io", "profile": "generic"}
+    return [board | {"kind": "relay", "channel": it, "job": "heat"} for it in channels]
+
+
+def carried(alarm_ids, before, now):
+    """Into another site file. `before` and `now` give each place its outputs."""
+    latches = Latches()
+    latches.restore(tripped(*alarm_ids).snapshot(), Inheritance(before, now))
+    return latches
+
+
+def test_a_trip_goes_to_all_who_own_its_outputs_and_keeps_the_name_it_first_had():
+    halves = {"zones/east": wires(1), "zones/west": wires(2)}
+    latches = carried([WELD], {"zones/bay": wires(1, 2)}, halves)
+    assert list(latches.tripped) == ["zones/east/welded-relay", "zones/west/welded-relay"]
+    assert latches.ownerless == {}
+    again = Latches()
+    again.restore(latches.snapshot(), Inheritance(halves, {"zones/all": wires(1, 2)}))
+    assert again.snapshot() == {"zones/all/welded-relay": f"About {WELD}. It tripped as {WELD}."}
+
+
+def test_trips_whose_outputs_nobody_owns_stay_until_the_last_is_reset():
+    trips, before = [WELD, "zones/bay/overheating"], {"zones/bay": wires(1)}
+    latches = carried(trips, before, {})
+    assert list(latches.tripped) == trips
+    latches.reset(WELD)
+    assert latches.ownerless == before
+    latches.reset("zones/")
+    assert latches.ownerless == {}
+
+
+@pytest.mark.parametrize(
+    "kind", ["welded-relay", "stuck-output", "unasked-heat", "over-temperature"]
+)
+def test_heat_that_may_be_stuck_on_is_remembered_when_a_furnace_drops_an_output(kind):
+    before = {"furnaces/kiln": wires(1, 2)}
+    trips = [f"furnaces/kiln/{kind}", "furnaces/kiln/no-effect"]
+    assert list(carried(trips, before, before).unasked_heat()) == []
+    latches = carried(trips, before, {"furnaces/kiln": wires(1)})
+    assert set(latches.tripped) == {*trips, f"furnaces/kiln-removed/{kind}"}
+    assert list(latches.unasked_heat()) == [("furnaces/kiln-removed", kind.replace("-", " "))]
+
+
+def test_a_removed_furnace_that_only_failed_to_heat_is_no_danger():
+    latches = carried(["furnaces/kiln/no-effect"], {"furnaces/kiln": wires(1)}, {})
+    assert list(latches.tripped) == ["furnaces/kiln/no-effect"]
+    assert list(latches.unasked_heat()) == []

@@ -68,6 +68,14 @@ def test_the_bound_ends_with_limp_mode_and_begins_afresh():
     assert it.ask(after_s=7200) == ALL
 
 
+def test_a_restart_forgives_no_heat():
+    before, after = limping(), limping()
+    before.ask()
+    before.ask(after_s=7201)
+    after.guard.hall.restore(before.guard.hall.snapshot())
+    assert after.ask() == SHOP
+
+
 def test_a_limping_zone_heats_with_no_sensor_and_says_so():
     it = limping(own=True)
     assert (it.ask(air=None, globe=None), it.open) == (ALL, set())

@@ -83,6 +83,15 @@ def test_with_the_state_lost_a_zone_heats_only_from_its_frost_limit_to_2_k_above
     assert it.ask() == ALL
 
 
+def test_frost_protection_with_the_state_lost_goes_on_after_a_restart():
+    before, after = hall(), hall()
+    for it in before, after:
+        it.trip(STATE_LOST)
+    before.ask(air=4.0)
+    after.guard.hall.restore(before.guard.hall.snapshot())
+    assert after.ask(air=6.0, shop_air=6.0) == BAY
+
+
 def test_frost_protection_with_the_state_lost_gives_way_to_every_other_objection():
     for trip, globe_c in ("site/emergency-stop", 0.0), ("zones/bay/welded", 0.0), (None, 36.0):
         it = hall()

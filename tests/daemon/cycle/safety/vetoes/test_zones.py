@@ -4,7 +4,8 @@ import math
 
 import pytest
 
-from daemon.cycle.safety.terms import Request
+from daemon.cycle.safety.terms import Facts, Request
+from daemon.cycle.safety.veto import passes
 from tests.support.vetoes import UNFIT, hall, heater, relay
 
 ALL, SHOP = {"a", "b", "c"}, {"c"}
@@ -37,6 +38,12 @@ def test_a_heater_needs_every_device_that_switches_it():
             it.health[device] = health
             assert it.ask() == left
             assert it.facts.barred == ALL - left
+
+
+def test_a_heater_on_an_unfit_device_is_refused_even_if_nothing_has_barred_it():
+    it = hall()
+    assert passes(it.heaters["a"], 1.0, Facts(1.0, {}, it.health))
+    assert not passes(it.heaters["a"], 1.0, Facts(1.0, {}, {"relays": UNFIT["offline"]}))
 
 
 def test_a_device_of_which_nothing_is_known_switches_no_heat():
@@ -113,3 +120,19 @@ def test_with_no_working_sensor_heat_is_off_and_the_contactor_open():
     assert "heat is off" in alarm.message
     assert "air and globe" in alarm.message
     assert (it.ask(air=12.0), it.alarms) == (ALL, {})
+
+
+def test_too_hot_outlasts_a_restart():
+    for levels, severity in ({"b": 1.0}, "critical"), ({}, "warning"):
+        before, after = hall(), hall()
+        before.ask(Request(levels))
+        before.ask(air=36.0)
+        after.guard.hall.restore(before.guard.hall.snapshot())
+        assert after.ask(air=34.0, shop_air=34.0) == SHOP
+        assert after.alarms["zones/bay/too-hot"].severity == severity
+
+
+def test_a_zone_of_which_nothing_was_saved_starts_afresh():
+    it = hall()
+    it.guard.hall.restore({"annex": [True, True, 9999.0]})
+    assert it.ask(air=34.0) == ALL
