@@ -157,8 +157,8 @@ class Hall:
         self.words = f"{weather.season} at {weather.mean_c:.0f} °C; " + "; ".join(
             zone.words for zone in self.zones
         )
-        first_s = spread(chance, 0.3, 30) * HOUR
-        self.eventful_s = first_s, first_s + chance.uniform(1, 8) * HOUR
+        first_s = spread(chance, 0.1, 20) * HOUR
+        self.eventful_s = first_s, first_s + chance.uniform(1, 6) * HOUR
         self.violations = {}
 
     @property

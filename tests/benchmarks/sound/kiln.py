@@ -5,7 +5,7 @@ import math
 from daemon.base.command import Command
 from tests.benchmarks.sound.lots import HOUR, MIN, Probe, Sheet, Spell, spread, total
 
-_FIRING_STEP_S, _IDLE_STEP_S = 10, 60
+_FIRING_STEP_S, _IDLE_STEP_S = 10, 120
 _ROOM_C, _ZERO_C = 20, 273.15
 # The site's defaults allow 30 min and 100 K. The daemon sees both a little late.
 _MAY_ABORT_S, _MAY_ABORT_K = 29 * MIN, 90
