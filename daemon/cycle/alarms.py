@@ -15,7 +15,7 @@ _CHATTER_S = 60.0
 
 class Severity(StrEnum):
     WARNING = "warning"  # control goes on, degraded
-    CRITICAL = "critical"  # heat is held off, or may be stuck on
+    CRITICAL = "critical"  # heat is held off or may be stuck on, or a zone may freeze
 
 
 class AlarmState(StrEnum):

@@ -10,6 +10,9 @@ from daemon.cycle.alarms import Annunciator, Condition, Severity
 from daemon.cycle.furnace.control import FurnaceControl
 from daemon.cycle.hall.control import HallControl
 from daemon.cycle.heaters import Heater
+from daemon.cycle.lookout.delays import Delays
+from daemon.cycle.lookout.limits import Limits
+from daemon.cycle.lookout.zones import ZoneLookout
 from daemon.cycle.measure.climate import zone_climate
 from daemon.cycle.measure.sensors import Sensors
 from daemon.cycle.orders.dispatch import Dispatcher
@@ -47,6 +50,13 @@ class Cycle:
         self.annunciator = annunciator or Annunciator()
         self._dispatcher = Dispatcher(self.hall, self.furnaces, guard.latches, self.annunciator)
         self._instruments = InstrumentAlarms(site, start_s)
+        self._delays = Delays(self.annunciator)
+        aims = {name: zone.aims for name, zone in self.hall.zones.items()}
+        self.lookouts = {
+            name: ZoneLookout(site, name, aims.get(name), self.exposure, self._delays)
+            for name in site.zones
+        }
+        self._limits = Limits(self) if site.limits else None
         self._leases_s = {
             name: min(site.devices[device].lease_s for device in heater.devices)
             for name, heater in site.heaters.items()
@@ -78,6 +88,7 @@ class Cycle:
             "latches": self.guard.latches.snapshot(),
             "veto": self.guard.hall.snapshot(),
             "alarms": self.annunciator.snapshot(),
+            "delays": self._delays.snapshot(),
             "orders": self._dispatcher.snapshot(),
             "furnaces": {name: it.sequencer.snapshot() for name, it in self.furnaces.items()},
         }
@@ -86,6 +97,7 @@ class Cycle:
         gap_s = now.utc.timestamp() - state["saved_s"]
         inheritance = self._inherit(state)
         self.annunciator.restore(now, state["alarms"])
+        self._delays.restore(state.get("delays", {}), gap_s)
         runs = inheritance.by_name("furnaces", state["furnaces"])
         for name in self.furnaces.keys() & runs.keys():
             self.furnaces[name].sequencer.restore(runs[name], gap_s)
@@ -93,6 +105,7 @@ class Cycle:
     def carry_on(self, now: Instant, before: "Cycle") -> Inheritance:
         """Takes up latches, orders and the step in progress from the cycle of another site."""
         inheritance = self._inherit(before.state(now))
+        self._delays.restore(before._delays.snapshot(), 0.0)
         levels = inheritance.by_name("heaters", before._levels)
         self._levels = {name: levels.get(name, 0.0) for name in self.heaters}
         self.contactors = {
@@ -149,7 +162,7 @@ class Cycle:
         result, facts = self._measure(step, inputs, conditions)
         request = self._decide(step, facts, result, conditions)
         self._veto(facts, request, result, conditions)
-        self._announce(result, conditions)
+        self._announce(step, result, conditions)
         return result
 
     def _advance(self, now: Instant, conditions: list[Condition]) -> Step:
@@ -234,7 +247,7 @@ class Cycle:
             power_kw += level * heater.section.installed_kw
         result.power_kw = self._power_kw = power_kw
 
-    def _announce(self, result: Result, conditions: list[Condition]) -> None:
+    def _announce(self, step: Step, result: Result, conditions: list[Condition]) -> None:
         now, inputs = result.now, result.inputs
         conditions += self.guard.latches.tripped.values()
         conditions += setpoint_conditions(inputs.setpoints)
@@ -247,5 +260,10 @@ class Cycle:
         conditions = self._instruments.explain(
             now.monotonic_s, inputs.samples, result.readings, inputs.health, conditions
         )
+        for lookout in self.lookouts.values():
+            lookout.watch(result, step.length_s, conditions)
+        if self._limits:
+            result.active_alarms = len(self.annunciator.active)  # a limit may be on this too
+            self._limits.watch(result, step.length_s, self._delays, conditions)
         result.events = self.annunciator.update(now, conditions)
         result.active_alarms = len(self.annunciator.active)

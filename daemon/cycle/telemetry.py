@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from datetime import datetime
 from functools import partial
+from typing import TYPE_CHECKING
 
 from daemon.base.points import Points, Quality, Reading
-from daemon.cycle.cycle import Cycle
 from daemon.cycle.furnace.losses.live import LiveBudget
 from daemon.cycle.furnace.points import firing_points, tuning_points
 from daemon.cycle.hall.aims import Aims
@@ -14,36 +14,40 @@ from daemon.cycle.result import Result
 from daemon.site.model import Site
 from daemon.site.wiring import all_setpoints, level_read_back
 
+if TYPE_CHECKING:
+    from daemon.cycle.cycle import Cycle
+
 _Part = tuple[str, Callable[[Result], Points]]  # a prefix, and the points that it goes before
 
 
 class Telemetry:
-    def __init__(self, cycle: Cycle) -> None:
+    def __init__(self, cycle: "Cycle") -> None:
         self._site = site = cycle.site
         self._cycle = cycle
         self._sensor_points = {name: f"sensors/{name}" for name in site.sensors}
         self._budgets = {n: LiveBudget(site, n) for n, it in site.furnaces.items() if it.lining}
-        self._parts: list[_Part] = [("", self._sensors)]
+        parts: list[_Part] = [("", self._sensors)]
         for name in site.zones:
             for part in (self._climate, self._comfort, self._zone):
-                self._parts.append((f"zones/{name}/", partial(part, name)))
-        self._parts += [(f"furnaces/{n}/", partial(self._furnace, n)) for n in site.furnaces]
-        self._parts += [("", self._unseen), ("", partial(_equipment, site))]
+                parts.append((f"zones/{name}/", partial(part, name)))
+        parts += [(f"furnaces/{n}/", partial(self._furnace, n)) for n in site.furnaces]
+        parts += [("", self._unseen), ("", partial(_equipment, site))]
+        self._parts = dict(enumerate(parts))  # a checkpoint finds functions by their keys
 
     def points(self, result: Result) -> Points:
         points: Points = {}
-        for prefix, part in self._parts:
+        for prefix, part in self._parts.values():
             own = part(result)
             points |= {prefix + key: point for key, point in own.items()} if prefix else own
         return points
 
     def narrow(self, result: Result, wanted: Callable[[str], bool]) -> None:
         """From now on, spares the work for parts that hold no wanted point."""
-        self._parts = [
-            (prefix, part)
-            for prefix, part in self._parts
+        self._parts = {
+            number: (prefix, part)
+            for number, (prefix, part) in self._parts.items()
             if any(wanted(prefix + key) for key in part(result))
-        ]
+        }
 
     def _sensors(self, result: Result) -> Points:
         names = map(self._sensor_points.__getitem__, result.readings)

@@ -13,6 +13,7 @@ from daemon.site.tables.buses import BusSection, DeviceSection
 from daemon.site.tables.furnaces import FurnaceSection
 from daemon.site.tables.heaters import HeaterSection
 from daemon.site.tables.history import HistorySection
+from daemon.site.tables.limits import LimitSection
 from daemon.site.tables.lining import MaterialSection
 from daemon.site.tables.mqtt import MqttSettings
 from daemon.site.tables.recording import RecordingSection
@@ -86,6 +87,8 @@ class Site(Section):
     """Parts of a hall that are heated to comfort, by name."""
     furnaces: dict[Name, FurnaceSection] = Field(default_factory=dict)
     """Furnaces, by name."""
+    limits: dict[Name, LimitSection] = Field(default_factory=dict)
+    """High and low alarms on points, by name."""
     materials: dict[Name, MaterialSection] = Field(default_factory=dict)
     """Lining materials that add to the shipped ones, by name."""
 

@@ -83,6 +83,19 @@ async def test_a_cold_hall_is_explained_and_every_tab_fits_a_phone(browser, tmp_
         await visit(page, "Audit", "No command has been given")
 
 
+async def test_limp_mode_and_a_limit_show_as_warnings(browser, tmp_path):
+    limit = '[limits.draught]\npoint = "zones/bay/limp"\nhigh = 0.5\ndelay_s = 0'
+    unread = {"address = 0": "address = 900", "address = 1,": "address = 901,"}
+    async with (
+        served(tmp_path, extra=f'on_sensor_loss = "limp"\n{limit}', changes=unread) as site,
+        opened(browser, site.edge) as page,
+    ):
+        why = page.locator(".answers .value").nth(2)
+        await expect(why).to_have_text("Limp mode: no working temperature sensor")
+        await expect(page.locator(".answers .warning", has_text="Limp mode")).to_be_visible()
+        await visit(page, "Alarms", "the limit draught")
+
+
 async def test_a_change_needs_the_token_and_a_refusal_says_why(browser, tmp_path):
     async with (
         served(tmp_path) as site,

@@ -16,6 +16,7 @@ from tests.support.outside import ROOT
 
 # Alarm ids whose last word a helper adds, and how that helper's callers write the word.
 _ENDINGS = {
+    "limits/*/*": r'\("(\w+)", -?1, limit\.',
     "site/outbox-*": r'_losses\["([\w-]+)"\] =',
     "site/sparkplug-*": r'(?:_warning|_notice)\(\s*"([\w-]+)"',
     "furnaces/*/*": r'\.trip\(\s*findings,\s*"([\w-]+)"',

@@ -5,6 +5,7 @@ from graphlib import CycleError
 
 from daemon.files.documents import nearest
 from daemon.site.model import Site
+from daemon.site.review.points import limit_problems
 from daemon.site.review.references import dangling, heater_claims, sensor_references
 from daemon.site.review.salvage import Doubts
 from daemon.site.tables.lining import lining_problems
@@ -20,7 +21,7 @@ def site_problems(site: Site, doubts: Doubts | None = None) -> list[str]:
     """Each check leaves out what is missing or in doubt, which has its own error."""
     checks = (
         *(dangling, _clashes, _devices, _broadcasts, _sensors, _units),
-        *(_unclaimed, _channels, _leases, _furnaces),
+        *(_unclaimed, _channels, _leases, _furnaces, limit_problems),
     )
     return [each for check in checks for each in check(site, doubts or Doubts())]
 

@@ -108,6 +108,8 @@ class ZoneSection(Section):
     """How far below comfort the zone may have fallen when the shift ends."""
     door_delay_s: NonNegative = Field(120.0, le=86_400)
     """With the door open for longer, the zone gets frost protection only."""
+    door_alarm_s: NonNegative = Field(1800.0, le=604_800)
+    """With the door open for longer in cold weather, an alarm is raised."""
     comfort_limits_c: tuple[Number, Number] = (10.0, 24.0)
     """The lowest and highest comfort_c that a command may ask for."""
     frost_limits_c: tuple[Number, Number] = (3.0, 16.0)

@@ -13,7 +13,7 @@ export function comfortOf(point) {
   if (operativeC == null) return ["Not known", "warning"];
   if (!point("mode")) return ["Measured only"];
   if (targetC == null) return ["Switched off"];
-  const wanted = point("occupied").value || point("reason").value.startsWith("holding comfort");
+  const wanted = point("occupied").value || point("reason").value.startsWith("holding comfort") || (point("limp")?.value && targetC > point("frost").value);
   if (!wanted) return operativeC < point("frost").value - BAND_K ? ["Below frost limit", "warning"] : ["Unoccupied"];
   const aimC = targetC > point("frost").value ? targetC : point("comfort").value;
   if (operativeC < aimC - BAND_K) return ["Too cold", "warning"];
@@ -38,6 +38,7 @@ function comfort(zones) {
 }
 
 const heldOff = (reason) => reason.startsWith("held off");
+const abnormal = (reason) => heldOff(reason) || reason.startsWith("limp mode");
 
 /** A furnace's relays are open for part of each period, and it is heating all the same. */
 const pulses = (site) => ({ name, point }) =>
@@ -64,12 +65,12 @@ export function waitS(site, state, name) {
 
 export function reasonOf(point, restS = 0) {
   const reason = point("reason")?.value ?? "";
-  if (heldOff(reason)) return [sentence(reason), "warning"];
+  if (abnormal(reason)) return [sentence(reason), "warning"];
   return [restS ? `Heaters rest for ${duration(Math.ceil(restS / 60))} more` : sentence(reason), null];
 }
 
 function why(parts) {
-  const weight = ({ point }) => (heldOff(point("reason").value) ? 101 : (point("output")?.value ?? 0));
+  const weight = ({ point }) => (abnormal(point("reason").value) ? 101 : (point("output")?.value ?? 0));
   const said = ({ point, restS }) => reasonOf(point, restS);
   const [answer, tone] = said(parts.reduce((a, b) => (weight(b) > weight(a) ? b : a)));
   const those = parts.filter((part) => said(part)[0] === answer).map(({ name }) => name);

@@ -1,0 +1,1 @@
+"""Alarms for what people care about. They judge a finished cycle, and switch nothing."""

@@ -1,0 +1,68 @@
+"""Why a zone is colder than it should be, in words."""
+
+from collections.abc import Container
+
+from daemon.cycle.result import Result
+from daemon.cycle.safety.exposure import Exposure
+from daemon.cycle.safety.veto import is_fit
+from daemon.site.model import Site
+
+_HEATER_ALARMS = {
+    "lockout": "is locked out",
+    "not-running": "does not run",
+    "stuck-output": "has a stuck output",
+    "read-back": "does not switch as told",
+    "no-effect": "gives no heat",
+}
+_NAMED = 3
+_NEARLY_ALL = 0.9
+
+
+def cause_of_cold(
+    site: Site, name: str, result: Result, exposure: Exposure, alarms: Container[str], rising: bool
+) -> str:
+    """The likeliest one, for a zone with heaters. `alarms` holds the ids of the active ones."""
+    zone, decision, levels = site.zones[name], result.decisions[name], result.levels
+    if blocked := result.blocked.get(name):
+        return f"its heat is held off: {blocked}"
+    if limp := result.limping.get(name):
+        return f"it is in limp mode: {limp.why}"
+    if zone.door and result.readings[zone.door].value:
+        return "the door is open"
+    if faults := [it for each in zone.heaters if (it := _fault(site, each, result, alarms))]:
+        return ", ".join(faults[:_NAMED]) + (" and more" if faults[_NAMED:] else "")
+    limit = decision.reason.partition("held back by ")[2] or _limit(site, name, result, exposure)
+    if limit:
+        return f"its heat is held back by {limit}"
+    if f"zones/{name}/weak-heat" in alarms:
+        return "some heater gives no heat"
+    if rising:
+        return "it is still heating up"
+    if decision.output >= _NEARLY_ALL or all(levels[each] == 1 for each in zone.heaters):
+        return "all heat is on, so the weather is too cold for it, or a door is open"
+    return f"only {100 * decision.output:.0f} % of its heat is asked for ({decision.reason})"
+
+
+def _fault(site: Site, name: str, result: Result, alarms: Container[str]) -> str | None:
+    for device in site.heaters[name].devices:
+        if not is_fit(health := result.inputs.health.get(device)):
+            state = "unfit" if health and health.online else "offline"
+            return f"device {device} of {name} is {state}"
+    found = (words for kind, words in _HEATER_ALARMS.items() if f"heaters/{name}/{kind}" in alarms)
+    return next((f"{name} {words}" for words in found), None)
+
+
+def _limit(site: Site, name: str, result: Result, exposure: Exposure) -> str | None:
+    """What keeps one of its heaters from full power."""
+    cap_kw, levels = site.site.power_cap_kw, result.levels
+    for each in site.zones[name].heaters:
+        if levels[each] == 1:
+            continue
+        if exposure.headroom(each, levels) < 1:
+            return "the limit on head irradiance"
+        if cap_kw is not None:
+            heaters = (it for zone in site.zones.values() for it in zone.heaters)
+            full = levels | {each: 1.0}
+            if sum(full[it] * site.heaters[it].installed_kw for it in heaters) > cap_kw:
+                return "the power cap"
+    return None
