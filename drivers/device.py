@@ -22,11 +22,20 @@ from drivers.set_up import SetUp
 from drivers.setpoints import Setpoint
 from drivers.spec import DeviceSpec
 from drivers.wear import Wear
-from drivers.wire.errors import BadReplyError, NoReplyError, RefusedError, WireError
+from drivers.wire.errors import (
+    BadReplyError,
+    BusyError,
+    NoReplyError,
+    NotNowError,
+    RefusedError,
+    WireError,
+)
 
 _log = logging.getLogger(__name__)
 _FAILURES_TO_OFFLINE = 3
 _RETRY_FROM_S = 2.0  # a poll with a longer period has few chances before its value is stale
+_BUSY_REST_S = 0.25
+_BUSY_S = 10.0  # for which a device may put every request off, and still be online
 _FIRST_BACK_OFF_S = 1.0
 _LONGEST_BACK_OFF_S = 15.0
 
@@ -115,7 +124,8 @@ class Device:
         keep_alive = None if read_only else driver.keep_alive
         self._heartbeat = _Heartbeat(keep_alive, clock) if keep_alive else None
         self._unfit: str | None = None
-        self._rest_until_s = -math.inf
+        self._rest_until_s = self._failing_s = -math.inf
+        self._busy_rest_s = min(_BUSY_REST_S, spec.lease_s / 12)
         self._back_off_s = _FIRST_BACK_OFF_S
 
     @property
@@ -206,10 +216,19 @@ class Device:
         yield self._polls.job()
 
     def _failed(self, error: WireError, started_s: float) -> None:
-        self.health.timeouts += isinstance(error, NoReplyError)
+        self.health.refusals += (busy := isinstance(error, BusyError))
+        self.health.timeouts += isinstance(error, NoReplyError) and not busy
         self.health.bad_frames += isinstance(error, BadReplyError)
-        self.health.failures += 1
         self._rest_until_s = now_s = self._clock.monotonic()
+        if not self.health.failures:
+            self._failing_s = now_s
+        if isinstance(error, NotNowError):
+            self._rest_until_s += self._busy_rest_s
+            # Three such replies can come within a blink, so time is counted instead.
+            if self._writes and self.health.failures and now_s - self._failing_s < _BUSY_S:
+                self._lose_touch()
+                return
+        self.health.failures += 1
         if self.health.failures >= _FAILURES_TO_OFFLINE:
             # With a long time-out or a fast clock, the back-off alone would leave others no room.
             self._rest_until_s += max(self._back_off_s, 4 * (now_s - started_s))

@@ -45,7 +45,7 @@ class SetUp:
             self._due_s += _RECHECK_S
         except RefusedError as error:
             self._due_s += _RETRY_S
-            if isinstance(error, UnfitError) or not self.armed:  # else it may just be busy
+            if isinstance(error, UnfitError) or not self.armed:  # else it may be one bad answer
                 self.identified, self.armed, self.problem = self._arming, False, str(error)
             raise
         else:

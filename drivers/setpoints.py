@@ -6,10 +6,11 @@ from drivers.driver import Clock, Dial, Job
 from drivers.sample import Sample
 from drivers.spec import SetpointSpec
 from drivers.wear import Booking, Wear
-from drivers.wire.errors import RefusedError
+from drivers.wire.errors import BusyError, RefusedError
 
 _PERIOD_S = 2.0  # of reads and refreshes; a controller may give up on its master after 5 s
 _FRESH_S = 5.0
+_BUSY_S = 10.0  # after which a write that is put off counts as refused
 _INSIST_AFTER_S = 3600.0
 _PARKING_BUDGETS = 2  # the idle value may be written until this many budgets are used
 _FIRST_HOLD_S = 10.0
@@ -37,6 +38,7 @@ class Setpoint:
         self._setback: str | None = None  # why the last value but the idle one failed
         self._setback_until_s = -math.inf
         self._hold_s = 0.0
+        self._put_off_s = math.inf  # since when every write has been
 
     @property
     def is_parked(self) -> bool:
@@ -47,7 +49,7 @@ class Setpoint:
         self._wanted = self._objection = None
         self._parking = value is not None and value == self.idle
         if value is None:
-            self._refusal = None
+            self._refusal, self._put_off_s = None, math.inf
             return
         try:
             self._wanted = self._dial.nearest(value)
@@ -116,7 +118,7 @@ class Setpoint:
         return self._parking or not self._wear.is_awaited(self._booking, now_s)
 
     def _note_setback(self, cause: str, now_s: float) -> None:
-        """The first costs nothing, as the device may just be busy."""
+        """The first costs nothing, as the device may take the next."""
         if not self._parking:
             self._setback, self._setback_until_s = cause, now_s + self._hold_s
             self._hold_s = min(max(2 * self._hold_s, _FIRST_HOLD_S), _LONGEST_HOLD_S)
@@ -132,11 +134,17 @@ class Setpoint:
             self._booking = None
         try:
             await self._dial.write(value)
+        except BusyError as error:
+            self._put_off_s = min(self._put_off_s, now_s)
+            if now_s - self._put_off_s >= _BUSY_S:
+                self._refusal = str(error)
+                self._note_setback(self._refusal, now_s)
+            raise
         except RefusedError as error:
             self._written, self._refusal = value, str(error)
             self._note_setback(self._refusal, now_s)
             raise
-        self._written = value
+        self._written, self._put_off_s = value, math.inf
         if not parking:
             self._hold_s, self._setback_until_s = 0.0, -math.inf
 
@@ -150,7 +158,7 @@ class Setpoint:
             raise
         self._held = sample.value
         if self._held is not None and self._held == self._wanted:
-            self._refusal = None
+            self._refusal, self._put_off_s = None, math.inf
         self._show(sample)
 
     def _show(self, sample: Sample) -> None:

@@ -70,7 +70,7 @@ class Cycle:
 
     @property
     def settled(self) -> bool:
-        """Every sensor has been read once, or is overdue."""
+        """Every sensor has had a value, or is overdue."""
         return self._instruments.settled
 
     @property
@@ -112,6 +112,8 @@ class Cycle:
             new: it for name, it in before.contactors.items() if (new := inheritance.path(name))
         }
         self._last_s, self._power_kw = before._last_s, before._power_kw
+        self._sensors.carry_on(before._sensors)
+        self._instruments.carry_on(before._instruments)
         return inheritance
 
     def _owners(self) -> Owners:
@@ -132,6 +134,7 @@ class Cycle:
         return {
             "saved_s": now.utc.timestamp(),
             "owners": owners(self.site),
+            "sensors": self._sensors.snapshot(),
             "zones": {name: zone.snapshot() for name, zone in self.hall.zones.items()},
             "furnaces": {name: furnace.learned() for name, furnace in self.furnaces.items()},
             "watchers": {name: it.snapshot() for name, it in self.guard.watchers.items()},
@@ -139,6 +142,7 @@ class Cycle:
 
     def recall(self, now: Instant, learned: Mapping[str, Any]) -> None:
         gap_s = now.utc.timestamp() - learned["saved_s"]
+        self._sensors.restore(learned.get("sensors", {}))
         inheritance = Inheritance(learned.get("owners", {}), owners(self.site))
         zones, furnaces = (inheritance.by_name(it, learned[it]) for it in ("zones", "furnaces"))
         for name in self.hall.zones.keys() & zones.keys():
@@ -258,7 +262,7 @@ class Cycle:
             )
             conditions.append(Condition("site/clock", Severity.WARNING, message, delay_s=120.0))
         conditions = self._instruments.explain(
-            now.monotonic_s, inputs.samples, result.readings, inputs.health, conditions
+            now.monotonic_s, result.readings, inputs.health, conditions
         )
         for lookout in self.lookouts.values():
             lookout.watch(result, step.length_s, conditions)

@@ -48,7 +48,7 @@ async def probe_site(site: Site) -> dict[str, Probed]:
     # A slow line must not make its first readings stale.
     samples = {name: s._replace(time_s=0.0) for bus in buses for name, s in bus.inputs.items()}
     problems = {name: health.problem for bus in buses for name, health in bus.health.items()}
-    readings = Sensors(site).read(0.0, samples)
+    readings = Sensors(site, once=True).read(0.0, samples)
     for name, device in site.wired_sensors.items():
         if name not in samples:
             reason = f"device {device}: {problems[device] or 'no answer in time'}"

@@ -7,7 +7,7 @@ from pymodbus.framer import FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU
 
 from drivers.modbus.register import BIT_TABLES, Table
-from drivers.wire.errors import NoReplyError, RefusedError, WireError
+from drivers.wire.errors import BusyError, NotNowError, RefusedError, WireError
 from drivers.wire.line import Request
 
 COIL_ON = 0xFF00
@@ -19,6 +19,7 @@ _WRITE_REGISTER = 6
 _WRITE_REGISTERS = 16
 _ILLEGAL_CODES = (1, 2, 3)
 _EXCEPTION_FLAG = 0x80
+_BUSY_CODES = (5, 6)
 _GATEWAY_CODES = (10, 11)
 _EXCEPTIONS = {
     1: "it does not have this function",
@@ -100,7 +101,9 @@ class Frames:
 
 def _exception(code: int) -> WireError:
     if code in _GATEWAY_CODES:
-        return NoReplyError(f"the Modbus gateway cannot reach the device (exception {code})")
+        return NotNowError(f"the Modbus gateway cannot reach the device (exception {code})")
     reason = _EXCEPTIONS.get(code, "no reason is known")
+    if code in _BUSY_CODES:
+        return BusyError(f"the device puts the request off: {reason} (exception {code})")
     kind = IllegalRequestError if code in _ILLEGAL_CODES else RefusedError
     return kind(f"the device refuses: {reason} (exception {code})")

@@ -7,7 +7,7 @@ from drivers.modbus.frames import Frames
 from drivers.modbus.register import Table
 from drivers.vendor.codecs import optris, raytek, upp
 from drivers.vendor.codecs.dcon import Dcon
-from drivers.wire.errors import BadReplyError, EchoError, NoReplyError, RefusedError
+from drivers.wire.errors import BadReplyError, BusyError, EchoError, NoReplyError, RefusedError
 from drivers.wire.line import Line, Request
 
 _ET_7000 = {"7018": "et-7018z", "7015": "et-7015", "7026": "et-7026", "7060": "et-7060"}
@@ -38,7 +38,7 @@ async def _modbus(line: Line, unit: int, frames: Frames) -> Identity:
     try:
         await line.ask(frames.read(unit, "holding", 0, 1))
         holding = True
-    except RefusedError:  # which shows that something is there
+    except (RefusedError, BusyError):  # which shows that something is there
         holding = False
     for address in (559, 260):
         if (model := (await read("holding", address)).hex()) in _ET_7000:

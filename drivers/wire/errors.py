@@ -13,6 +13,14 @@ class NoReplyError(WireError):
     """The device said nothing in time."""
 
 
+class NotNowError(NoReplyError):
+    """Word that there will be no answer this time. It comes sooner than a time-out."""
+
+
+class BusyError(NotNowError):
+    """That word, from the device itself."""
+
+
 class BadReplyError(WireError):
     """Bytes came, but not the answer to the request."""
 

@@ -9,7 +9,14 @@ from contextlib import suppress
 from typing import NamedTuple, Protocol
 
 from drivers.url import BusUrl
-from drivers.wire.errors import BadReplyError, EchoError, LinkDownError, NoReplyError, RefusedError
+from drivers.wire.errors import (
+    BadReplyError,
+    BusyError,
+    EchoError,
+    LinkDownError,
+    NoReplyError,
+    RefusedError,
+)
 from drivers.wire.link import LINK_FAULTS, Link
 
 _BITS_PER_CHARACTER = 11
@@ -111,7 +118,7 @@ class Line:
             reply = await self._receive(request, _now_s() + allowed_s)
         except LINK_FAULTS as error:
             raise self._lost(error) from error
-        except RefusedError:
+        except (RefusedError, BusyError):
             self._answered()
             raise
         self._answered()

@@ -1,5 +1,6 @@
 """Sensors that need only a range check and an uncertainty. On a large site, most are such."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
@@ -9,6 +10,17 @@ from drivers.sample import Sample
 from models.sensors.uncertainty import expanded_pair
 
 _new = tuple.__new__  # quicker than a named tuple's own constructor
+_HELD = "held: "
+_NONE = Reading(None, None, Quality.STALE)
+
+
+def held(reading: Reading, cause: str | None) -> Reading:
+    """It keeps the time of its sample, so holding it again does not make it last."""
+    return reading._replace(quality=Quality.UNCERTAIN, reason=f"{_HELD}{cause}")
+
+
+def is_held(reading: Reading) -> bool:
+    return (reading.reason or "").startswith(_HELD)
 
 
 class Limits(NamedTuple):
@@ -20,42 +32,62 @@ class Limits(NamedTuple):
     high: float
     tolerance: Callable[[float], float] | None  # None for a bit or a code, which is exact
 
-    def unread(self) -> Reading:
-        return Reading(None, self.unit, Quality.STALE, "no reading yet")
+    def unread(self, now_s: float, before: Reading | None) -> Reading:
+        reading = self.lost(now_s, before, "no reading yet")  # a reload may have left one
+        return reading._replace(quality=Quality.STALE) if reading.value is None else reading
 
     def stale(self) -> Reading:
         return Reading(None, self.unit, Quality.STALE, f"no reading for over {self.stale_s:g} s")
 
-    def bad(self, reason: str | None) -> Reading:
-        return Reading(None, self.unit, Quality.BAD, reason)
+    def lost(self, now_s: float, before: Reading | None, cause: str | None) -> Reading:
+        """A bad sample is a lost one: the reading before stands until it would be stale."""
+        alike = before is not None and before.unit == self.unit
+        if before and alike and before.time_s is not None and now_s - before.time_s <= self.stale_s:
+            return held(before, cause)
+        return Reading(None, self.unit, Quality.BAD, cause)
 
-    @property
-    def outside(self) -> str:
+    def outside(self, value: float) -> str:
+        if not math.isfinite(value):
+            return "the value is not a number"
         return f"outside its range of {self.low:g} to {self.high:g}"
 
 
 class PlainSensors(FromSite):
-    """They remember nothing, and need no other sensor."""
+    """They need no other sensor, and no more of the past than the readings before."""
 
     def __init__(self, sensors: Mapping[str, Limits]) -> None:
-        alike: dict[Limits, Limits] = {}
-        self._sensors = {name: alike.setdefault(it, it) for name, it in sensors.items()}
+        alike: dict[Limits, list[str]] = {}
+        for name, limits in sensors.items():
+            alike.setdefault(limits, []).append(name)
+        self._alike = list(alike.items())
 
-    def read(self, now_s: float, samples: Mapping[str, Sample]) -> dict[str, Reading]:
+    def read(
+        self, now_s: float, samples: Mapping[str, Sample], last: Mapping[str, Reading], own: bool
+    ) -> dict[str, Reading]:
+        """Unless `last` is their `own`, it was made under other limits, and serves only to hold."""
         readings, good = {}, Quality.GOOD
-        for name, limits in self._sensors.items():
-            if (sample := samples.get(name)) is None:
-                readings[name] = limits.unread()
-                continue
-            value, _, time_s, resolution, fault = sample
+        sample_of, reading_of = samples.get, last.get
+        reusable = good if own else None
+        for limits, names in self._alike:
             unit, stale_s, low, high, tolerance = limits
-            if now_s - time_s > stale_s:
-                readings[name] = limits.stale()
-            elif value is None:
-                readings[name] = limits.bad(fault)
-            elif not low <= value <= high:
-                readings[name] = limits.bad(limits.outside)
-            else:
-                uncertainty = expanded_pair(resolution / 2, tolerance(value)) if tolerance else None
-                readings[name] = _new(Reading, (value, unit, good, None, uncertainty, time_s))
+            for name in names:
+                before = reading_of(name, _NONE)
+                if (sample := sample_of(name)) is None:
+                    readings[name] = limits.unread(now_s, before)
+                    continue
+                value, _, time_s, resolution, fault = sample
+                if now_s - time_s > stale_s:
+                    readings[name] = limits.stale()
+                elif value is None:
+                    readings[name] = limits.lost(now_s, before, fault)
+                elif low <= value <= high:
+                    if value == before[0] and before[2] is reusable:
+                        doubt = before[4]
+                    elif tolerance:
+                        doubt = expanded_pair(resolution / 2, tolerance(value))
+                    else:
+                        doubt = None
+                    readings[name] = _new(Reading, (value, unit, good, None, doubt, time_s))
+                else:
+                    readings[name] = limits.lost(now_s, before, limits.outside(value))
         return readings

@@ -1,62 +1,85 @@
 """From a device's samples to corrected readings, each with a quality and an uncertainty."""
 
+import math
+import sys
 from collections.abc import Mapping
 
 from daemon.base.points import Quality, Reading
 from daemon.cycle.measure.corrections import MissingReferenceError, correction_of
 from daemon.cycle.measure.elements import converter, tolerance_of
-from daemon.cycle.measure.filters import LagFilter, SpikeFilter
+from daemon.cycle.measure.filters import RUN, Habits, LagFilter, SpikeFilter
+from daemon.cycle.measure.habits import Role, roles
 from daemon.cycle.measure.plain import Limits, PlainSensors
-from daemon.cycle.measure.redundancy import voted
+from daemon.cycle.measure.redundancy import Vote
 from daemon.site.model import Site
 from daemon.site.wiring import reading_unit
 from drivers.sample import Sample
 from models.constants import OutOfRangeError
 from models.sensors.calibration import calibrated
-from models.sensors.uncertainty import as_limit, expanded
+from models.sensors.uncertainty import as_limit, expanded, expanded_pair
 
 _ANY_TEMPERATURE_C = (-270.0, 3000.0)
-_ROOM_TEMPERATURE_C = (-60.0, 100.0)
-_ROOM_SPIKE_K = 5.0
-_ANYTHING = (float("-inf"), float("inf"))
+_ANYTHING = (-sys.float_info.max, sys.float_info.max)
 _GUESSED_JUNCTION_K = 2.0  # limit of error of a cold junction that is given as a number
 
 
+class _NoHoldError(OutOfRangeError):
+    """The fault is borne out, so the reading before must not stand in."""
+
+
 class Sensors:
-    def __init__(self, site: Site) -> None:
-        self._sections = site.sensors
-        in_rooms = {name for z in site.zones.values() for name in (z.air, z.globe, z.outdoor)}
-        for name in reversed(order := site.sensors_in_order()):
-            if name in in_rooms:
-                in_rooms.update(site.sensors[name].vote or ())
+    def __init__(self, site: Site, *, once: bool = False) -> None:
+        """With `once` there will be no second sample, so the first is taken at its word."""
         plain: dict[str, Limits] = {}
-        self._others: dict[str, _Sensor | None] = {}  # None for a vote
-        for name in order:
+        self._others: dict[str, _Sensor | Vote] = {}
+        self._spikes: dict[str, SpikeFilter] = {}
+        role_of = roles(site).get
+        for name in site.sensors_in_order():
             if site.sensors[name].vote:
-                self._others[name] = None
-            elif (sensor := _Sensor(site, name, name in in_rooms)).is_plain:
+                self._others[name] = Vote(site, name)
+            elif (sensor := _Sensor(site, name, role_of(name), once)).is_plain:
                 plain[name] = sensor.limits
             else:
                 self._others[name] = sensor
+                if sensor.spikes:
+                    self._spikes[name] = sensor.spikes
         self._plain = PlainSensors(plain)
+        self._last: Mapping[str, Reading] = {}
+        self._has_read = False
 
     def read(self, now_s: float, samples: Mapping[str, Sample]) -> dict[str, Reading]:
-        readings = self._plain.read(now_s, samples)
+        last = self._last
+        readings = self._plain.read(now_s, samples, last, self._has_read)
         for name, sensor in self._others.items():
-            if sensor:
-                readings[name] = sensor.read(now_s, samples.get(name), readings)
-            else:
-                readings[name] = voted(self._sections[name], readings)
+            readings[name] = sensor.read(now_s, samples.get(name), readings, last.get(name))
+        self._last, self._has_read = readings, True
         return readings
+
+    def snapshot(self) -> dict[str, float]:
+        return {name: it.trusted for name, it in self._spikes.items() if it.trusted is not None}
+
+    def restore(self, saved: Mapping[str, float]) -> None:
+        """These are never shown. They only tell whether a first sample needs a witness."""
+        for name in self._spikes.keys() & saved.keys():
+            self._spikes[name].trusted = float(saved[name])
+
+    def carry_on(self, before: "Sensors") -> None:
+        self._last = before._last
+        for name in self._others.keys() & before._others.keys():
+            new, old = self._others[name], before._others[name]
+            if isinstance(new, Vote) and isinstance(old, Vote):
+                new.accord_s = old.accord_s
+            elif isinstance(new, _Sensor) and isinstance(old, _Sensor):
+                new.carry_on(old)
 
 
 class _Sensor:
     """Convert, check range and spikes, calibrate, undo the lag, correct for the mounting."""
 
-    def __init__(self, site: Site, name: str, in_room: bool) -> None:
+    def __init__(self, site: Site, name: str, role: Role | None, once: bool) -> None:
         self._section = section = site.sensors[name]
         unit = reading_unit(site, name) or None
-        plausible = _ROOM_TEMPERATURE_C if in_room else _ANY_TEMPERATURE_C
+        plausible, habits = role or (_ANY_TEMPERATURE_C, None)
         low, high = section.range or (plausible if unit == "°C" else _ANYTHING)
         self._convert = converter(section)
         self._tolerance = tolerance_of(section, unit or "")
@@ -64,57 +87,92 @@ class _Sensor:
         self.limits = Limits(
             unit, site.stale_s(name), low, high, None if exact else self._tolerance
         )
-        spike = section.spike or (_ROOM_SPIKE_K if in_room else None)
-        self._spikes = SpikeFilter(spike) if spike else None
+        if section.spike:
+            habits = (habits or Habits(0.0))._replace(jump=section.spike, rate=0.0)
+        self._ceiling = habits.ceiling if habits else math.inf
+        self.spikes = None
+        if habits and not once:
+            self.spikes = SpikeFilter(habits, site.poll_s(name), self.limits.stale_s)
+        self._added = 0.0  # by the steps after the spike filter
         self._lag = LagFilter(section.lag_s) if section.lag_s else None
         self._correction = correction_of(section)
         self._sample: Sample | None = None
-        self._reading = self.limits.unread()
+        self._fault: str | None = None  # of that sample
 
     @property
     def is_plain(self) -> bool:
-        steps = self._convert, self._spikes, self._section.calibration, self._lag, self._correction
+        steps = self._convert, self.spikes, self._section.calibration, self._lag, self._correction
         return not any(steps)
 
-    def read(self, now_s: float, sample: Sample | None, others: Mapping[str, Reading]) -> Reading:
-        if sample is not None and now_s - sample.time_s > self.limits.stale_s:
-            self._forget()
-            return self.limits.stale()
-        if sample is not None and sample is not self._sample:
-            self._sample = sample
+    def carry_on(self, before: "_Sensor") -> None:
+        if self.spikes and before.spikes:
+            self.spikes.carry_on(before.spikes)
+        if self._section == before._section:  # so that one sample is not its own witness
+            self._sample, self._fault, self._added = before._sample, before._fault, before._added
+
+    def read(
+        self,
+        now_s: float,
+        sample: Sample | None,
+        others: Mapping[str, Reading],
+        before: Reading | None,
+    ) -> Reading:
+        limits = self.limits
+        if sample is None:
+            return limits.unread(now_s, before)
+        if now_s - sample.time_s > limits.stale_s:
+            return limits.stale()
+        if sample is not self._sample:
+            self._sample, self._fault = sample, None
+            if self._lag and (before is None or before.value is None):
+                self._lag.forget()
             try:
-                self._reading = self._measure(sample, others)
+                return self._measure(sample, others)
+            except (_NoHoldError, MissingReferenceError) as error:  # a reference has had its hold
+                self._fault, before = str(error), None
             except OutOfRangeError as error:
-                self._reading = self.limits.bad(str(error))
-                if self._lag:
-                    self._lag.forget()
-        return self._reading
+                self._fault = str(error)
+        elif before and self._fault is None:
+            return before
+        return limits.lost(now_s, before, self._fault)
 
     def _measure(self, sample: Sample, others: Mapping[str, Reading]) -> Reading:
-        if sample.value is None:
-            self._forget()
-            raise OutOfRangeError(sample.fault)
-        value, limits = self._converted(sample.value, sample.resolution, others)
+        raw, _, time_s, resolution, fault = sample
+        if raw is None or not math.isfinite(raw):
+            raise OutOfRangeError(fault if raw is None else self.limits.outside(raw))
+        value, limits = self._converted(raw, resolution, others)
         if not self.limits.low <= value <= self.limits.high:
-            raise OutOfRangeError(self.limits.outside)
-        doubt = None
-        if self._spikes:
-            was_held = self._spikes.held
-            value = self._spikes.filter(value)
-            if self._spikes.held:
-                doubt = "held over a sudden jump"
-            elif was_held and self._lag:
+            return self._outside(time_s, value)
+        if spikes := self.spikes:
+            run = spikes.run
+            if not spikes.believes(time_s, value, self._added):
+                raise OutOfRangeError(f"a sudden jump to {value:g}")
+            if run and self._lag:
                 self._lag.forget()
+        shown = value
         if self._section.calibration:
             value = calibrated(self._section.calibration, value)
         limits.append(self._tolerance(value))
         if self._lag:
-            value, added = self._lag.filter(sample.time_s, value)
+            value, added = self._lag.filter(time_s, value)
             limits += added
         if self._correction:
-            return self._corrected(value, limits, doubt, sample.time_s, others)
-        uncertainty = expanded(limits) if self.limits.tolerance else None
-        return self._with_value(value, uncertainty, doubt, sample.time_s)
+            reading = self._corrected(value, limits, time_s, others)
+            self._added = (reading.number or 0.0) - shown
+            return reading
+        self._added, uncertainty = value - shown, None
+        if self.limits.tolerance:
+            uncertainty = expanded_pair(*limits) if len(limits) == 2 else expanded(limits)
+        return Reading(value, self.limits.unit, Quality.GOOD, None, uncertainty, time_s)
+
+    def _outside(self, time_s: float, value: float) -> Reading:
+        """Heat that runs out of the range is shown once, so that it trips as what it is."""
+        cause, spikes = self.limits.outside(value), self.spikes
+        if not (spikes and value > self.limits.high and spikes.has_run_away(time_s, value)):
+            raise OutOfRangeError(cause)
+        if value <= self._ceiling or spikes.run > RUN:
+            raise _NoHoldError(cause)
+        return Reading(value, self.limits.unit, Quality.UNCERTAIN, cause)
 
     def _converted(
         self, raw: float, resolution: float, others: Mapping[str, Reading]
@@ -140,18 +198,17 @@ class _Sensor:
             return (fixed_c, _GUESSED_JUNCTION_K) if fixed_c else (0.0, 0.0)
         junction = others[couple.cold_junction]
         if junction.number is None:
-            raise OutOfRangeError(f"its cold junction sensor {couple.cold_junction} has no value")
+            raise _NoHoldError(f"its cold junction sensor {couple.cold_junction} has no value")
         return junction.number, as_limit(junction.uncertainty)
 
     def _corrected(
         self,
         value: float,
         limits: list[float],
-        doubt: str | None,
         time_s: float,
         others: Mapping[str, Reading],
     ) -> Reading:
-        correction = self._correction
+        correction, doubt = self._correction, None
         assert correction
         try:
             value, limits = correction.apply(value, as_limit(expanded(limits)), others)
@@ -160,15 +217,5 @@ class _Sensor:
                 raise
             limits, doubt = [*limits, correction.uncorrected_k], str(error)
         uncertainty = max(expanded(limits), correction.least_uncertainty_k)
-        return self._with_value(value, uncertainty, doubt, time_s)
-
-    def _forget(self) -> None:
-        for memory in (self._spikes, self._lag):
-            if memory:
-                memory.forget()
-
-    def _with_value(
-        self, value: float, uncertainty: float | None, doubt: str | None, time_s: float
-    ) -> Reading:
         quality = Quality.UNCERTAIN if doubt else Quality.GOOD
         return Reading(value, self.limits.unit, quality, doubt, uncertainty, time_s)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from daemon.base.points import Quality, Reading
 from daemon.cycle.alarms import Condition, Severity
+from daemon.cycle.measure.plain import is_held
 from daemon.site.model import Site
 from daemon.site.wiring import all_outputs
 from drivers.sample import DeviceHealth, Sample
@@ -16,7 +17,8 @@ class InstrumentAlarms:
         self._site = site
         self._switching = {output.device for output in all_outputs(site)}
         self._votes = {name for name, sensor in site.sensors.items() if sensor.vote}
-        self._first_due_s = {name: start_s + site.stale_s(name) for name in site.wired_sensors}
+        self._first_due_s = {name: start_s + site.stale_s(name) for name in site.sensors}
+        self._ailing: list[str] = []
         needs = {f"zones/{n}": (z.air, z.globe) for n, z in site.zones.items() if z.heaters}
         self._needs: dict[str, list[str]] = {
             place: [sensor for sensor in sensors if sensor] for place, sensors in needs.items()
@@ -28,13 +30,20 @@ class InstrumentAlarms:
 
     @property
     def settled(self) -> bool:
-        """Every sensor has been read once, or is overdue."""
+        """Every sensor has had a value, or is overdue."""
         return not self._first_due_s
+
+    def carry_on(self, before: "InstrumentAlarms") -> None:
+        """A reload gives no new grace to a sensor that has used up its own."""
+        for name in self._first_due_s.keys() & before._ailing:
+            if name in before._first_due_s:
+                self._first_due_s[name] = before._first_due_s[name]
+            else:
+                del self._first_due_s[name]
 
     def explain(
         self,
         now_s: float,
-        samples: Mapping[str, Sample],
         readings: Mapping[str, Reading],
         health: Mapping[str, DeviceHealth],
         conditions: list[Condition],
@@ -44,7 +53,7 @@ class InstrumentAlarms:
             self._first_due_s = {
                 name: due_s
                 for name, due_s in self._first_due_s.items()
-                if name not in samples and now_s <= due_s
+                if now_s <= due_s and self._is_awaited(name, readings[name])
             }
         outages = self._outages(health)
         kept, blinded = [], {cause: list[str]() for cause in outages.values()}
@@ -57,12 +66,15 @@ class InstrumentAlarms:
             elif None not in causes:
                 for cause in filter(None, causes):
                     blinded[cause].append(place.replace("s/", " ", 1))
-            elif not any(self._wired(sensor) in self._first_due_s for sensor in lost):
+            elif not any(sensor in self._first_due_s for sensor in lost):
                 kept.append(condition)
         for cause, places in blinded.items():
             devices = [device for device, its in outages.items() if its == cause]
             kept.append(self._outage(cause, devices, health[devices[0]].problem, places))
         return [*kept, *self._unfit(health), *self._sensors(readings, health)]
+
+    def _is_awaited(self, name: str, reading: Reading) -> bool:
+        return reading.value is None or (name in self._votes and reading.reason is not None)
 
     def _wired(self, sensor: str) -> str:
         members = self._site.sensors[sensor].vote
@@ -120,8 +132,10 @@ class InstrumentAlarms:
     def _sensors(
         self, readings: Mapping[str, Reading], health: Mapping[str, DeviceHealth]
     ) -> Iterator[Condition]:
-        for name in [name for name, reading in readings.items() if reading.reason]:
-            reading = readings[name]
+        self._ailing = [name for name, reading in readings.items() if reading.reason]
+        for name in self._ailing:
+            if name in self._first_due_s or is_held(reading := readings[name]):
+                continue
             if name in self._votes:
                 if reading.quality is not Quality.STALE:
                     message = (
@@ -129,7 +143,7 @@ class InstrumentAlarms:
                         "that agree are used. Compare them with a reference."
                     )
                     yield Condition(f"sensors/{name}/vote", Severity.WARNING, message)
-            elif reading.value is None and name not in self._first_due_s:
+            elif reading.value is None:
                 device = health.get(self._site.wired_sensors[name])
                 stale = reading.quality is Quality.STALE
                 # The alarm of a device that is out, or on its way out, speaks for its sensors.

@@ -28,9 +28,9 @@ class SensorSection(Section):
     stale_s: Positive | None = None
     """An older value is not used; 10 s or three polls if absent."""
     range: tuple[Number, Number] | None = None
-    """[lowest, highest]; a value outside is bad."""
+    """[lowest, highest]; a value outside counts as a lost sample."""
     spike: Positive | None = None
-    """After a larger jump the old value is held until the next sample agrees."""
+    """A larger jump counts as a lost sample, until three in a row bear it out."""
 
     thermocouple: ThermocoupleSection | None = None
     """Converts a thermocouple's mV."""

@@ -104,12 +104,13 @@ def test_lag_compensation_finds_a_step_long_before_the_sensor_does(tmp_path):
 
 
 def test_a_spike_is_held_over_and_a_step_is_believed(rig):
-    shown = [rig.step(air=c).readings["air"].value for c in (18.0, 80.0, 18.1, 30.0, 30.1)]
-    assert shown == [18.0, 18.0, 18.1, 18.1, 30.1]
+    shown = [rig.step(air=c).readings["air"].value for c in (18.0, 80.0, 18.1, 30.0, 30.0, 30.1)]
+    assert shown == [18.0, 18.0, 18.1, 18.1, 18.1, 30.1]
 
 
 def test_a_reading_that_keeps_jumping_is_bad(rig):
-    assert [rig.step(air=c).readings["air"].value for c in (18.0, 80.0, 40.0, 60.0)][-1] is None
+    shown = [rig.step(air=c).readings["air"].value for c in (18.0, *[80.0, 40.0] * 6)]
+    assert shown == [18.0] * 11 + [None] * 2
 
 
 @pytest.mark.parametrize(
@@ -123,7 +124,7 @@ def test_a_reading_that_keeps_jumping_is_bad(rig):
 )
 def test_a_vote_follows_the_majority(tmp_path, members, value, quality):
     rig = with_sensor(tmp_path, '[sensors.all]\nvote = ["air", "globe", "it"]')
-    reading = rig.step(**dict(zip(("air", "globe", "it"), members, strict=True))).readings["all"]
+    reading = rig.run(11, **dict(zip(("air", "globe", "it"), members, strict=True))).readings["all"]
     assert (reading.value, reading.quality) == (pytest.approx(value), quality)
     assert ("sensors/all/vote" in rig.alarms) == (quality != "good")
 

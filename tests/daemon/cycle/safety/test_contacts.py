@@ -68,6 +68,7 @@ def test_a_latch_outlives_the_daemon(rig):
 
 
 def test_a_stop_that_cannot_be_read_holds_the_heat_off(rig):
+    assert (rig.seconds(10, stop=None).heating, rig.closed, rig.alarms) == (True, True, set())
     assert (rig.seconds(2, stop=None).heating, rig.closed) == (False, False)
     assert rig.events[-1].severity == "critical"
     assert rig.seconds(130).heating

@@ -49,8 +49,8 @@ def test_silent_sensors_turn_heat_off_within_the_stale_limit_and_a_cycle(rig):
     assert rig.points["zones/bay/reason"].value == "held off: no working temperature sensor"
 
 
-def test_bad_sensors_turn_heat_off_at_once_and_recovery_waits_out_the_off_time(rig):
-    rig.step(air=None, globe=None)
+def test_bad_sensors_turn_heat_off_when_stale_and_recovery_waits_out_the_off_time(rig):
+    rig.run(11, air=None, globe=None)
     assert not rig.heating
     rig.run(118, air=8.0, globe=8.0)
     assert not rig.heating
