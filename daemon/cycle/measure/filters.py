@@ -33,6 +33,7 @@ class SpikeFilter:
         self._slope = self._climb = 0.0  # per second: the last, and the steepest of late
         self._last, self._last_s = 0.0, -math.inf
         self.run = 0  # wild samples in a row that tell the same story
+        self._erratic = False  # that story has changed since the last good sample
 
     def carry_on(self, before: "SpikeFilter") -> None:
         own = self._habits, self._poll_s, self._stale_s
@@ -83,6 +84,7 @@ class SpikeFilter:
         goes_on = self.trusted is not None and (value - last) * (last - self.trusted) > 0
         too_hot = value > ceiling, last > ceiling
         same_story = all(too_hot) or ((stays or goes_on) and too_hot[0] >= too_hot[1])
+        self._erratic = self.run > 0 and (self._erratic or not same_story)
         self.run = self.run + 1 if same_story else 1
         self._last, self._last_s = value, time_s
 
@@ -92,7 +94,7 @@ class SpikeFilter:
         low, high = self._habits.usual
         last_chance = age_s + self._poll_s > self._stale_s
         if last_chance or (self._lone and low <= value <= min(high, ceiling)):
-            return self.run > 1
+            return self.run >= (RUN if self._erratic else 2)
         # No open door takes half of a furnace's heat at once, but a loose wire does.
         plunged = ceiling < math.inf and age_s > 0 and value < (self.trusted or 0.0) / 2
         return self.run >= RUN and not plunged

@@ -82,7 +82,7 @@ def test_a_command_that_does_not_fit_is_refused(rig, key, value, reason):
 
 
 def test_a_stall_under_the_soak_is_alarmed_and_not_credited(rig):
-    remaining_s = rig.minutes(40).firing.remaining_s
+    remaining_s = rig.minutes(40).minutes(1 / 6, chamber=700.0).firing.remaining_s  # a jump
     assert "furnaces/kiln/holdback" not in rig.minutes(29, chamber=700.0).alarms
     assert "furnaces/kiln/holdback" in rig.minutes(2, chamber=700.0).alarms
     assert rig.firing.remaining_s == remaining_s
@@ -98,11 +98,11 @@ def test_a_slow_furnace_is_held_back_but_not_alarmed(rig):
 @pytest.mark.parametrize("lid", [1, None])
 def test_a_door_that_is_open_or_unseen_cuts_its_section(rig, lid):
     assert rig.minutes(3, chamber=400.0).heating
-    assert not rig.minutes(1 / 6, chamber=400.0, lid=lid).heating
+    assert not rig.minutes(1 / 6 if lid else 1 / 3, chamber=400.0, lid=lid).heating
 
 
 def test_over_temperature_latches_until_it_is_cool_and_reset(rig, tmp_path):
-    rig.minutes(1 / 6, limit=1001.0)
+    rig.minutes(1 / 3, limit=1001.0)
     assert (rig.heating, rig.contactor, rig.firing.state) == (False, 0, "tripped")
     assert rig.records[0].cause == "over temperature"
     assert "still there" in rig.order("command", "reset", limit=990.0)

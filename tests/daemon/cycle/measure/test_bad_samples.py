@@ -15,6 +15,7 @@ TRIP, CONTACTOR = "furnaces/kiln/over-temperature", "furnaces/kiln/contactor"
 def kiln(folder, cycle_s=1, keys=""):
     changes = {"cycle_s = 5": f"cycle_s = {cycle_s}", "lease_s = 30": "lease_s = 300"}
     changes['"thermocouples", channel = 1'] = f'"thermocouples", channel = 1{keys}'
+    changes["max_c = 1000"] = "max_c = 1000\nperiod_s = 240"
     return Rig(make_site(folder, changes, base=KILN))
 
 
