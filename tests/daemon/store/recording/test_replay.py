@@ -154,9 +154,11 @@ def test_a_strange_recording_is_refused(paths, tmp_path, old, new, cause):
         replay([rewritten(paths[0], tmp_path, old, new)])
 
 
-def test_the_cycle_keeps_no_past_of_sensors_that_nothing_watches(tmp_path):
+def test_the_cycle_keeps_only_the_last_value_of_sensors_that_nothing_watches(tmp_path):
     register = '{ table = "input", address = 9 }'
     extra = f'[sensors.spare]\ndevice = "inputs"\nregister = {register}\n'
     rig = Rig(site := make_site(tmp_path, extra=extra))
     rig.run(20, air=15.0, globe=15.0, spare=123.456)
-    assert "123.456" not in json.dumps(Packer(site).pack(rig.cycle))
+    rig.step(air=15.0, globe=15.0, spare=654.321)
+    packed = json.dumps(Packer(site).pack(rig.cycle))
+    assert (packed.count("123.456"), packed.count("654.321")) == (0, 1)
