@@ -93,7 +93,7 @@ class Veto:
             self._too_hot.setdefault(name, any(self._heaters[h].level for h in zone.heaters))
         elif max(read_c) < zone.max_c - _COOL_DOWN_K:
             self._too_hot.pop(name, None)
-        if name in self._too_hot and read_c:
+        if name in self._too_hot:
             conditions.append(self._overheated(name))
         return (
             self._latches.first(f"zones/{name}/")
@@ -131,7 +131,7 @@ class Veto:
 
     def _no_sensor(self, name: str, facts: Facts) -> Condition:
         effect = "Its heat is off, frost protection too"
-        if name in facts.limping:
+        if name in facts.limping and name not in self._too_hot:
             effect = "It is in limp mode, and gets what the weather needs"
         sensors = " and ".join(self._zones[name].sensors)
         message = f"Zone {name} has {_NO_SENSOR}. {effect}. Check {sensors}."
@@ -141,8 +141,8 @@ class Veto:
         severity = Severity.CRITICAL if self._too_hot[name] else Severity.WARNING
         message = (
             f"Zone {name} went above its limit of {self._zones[name].max_c:g} °C. Its heat is off "
-            f"until it has cooled by {_COOL_DOWN_K:g} K. Check for a stuck relay or a misplaced "
-            "sensor."
+            f"until it has cooled by {_COOL_DOWN_K:g} K. "
+            "Check for a stuck relay or a misplaced sensor."
         )
         return Condition(f"zones/{name}/too-hot", severity, message)
 

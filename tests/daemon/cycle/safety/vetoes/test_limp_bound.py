@@ -102,3 +102,4 @@ def test_limp_mode_gives_way_to_too_hot_even_once_the_sensors_are_lost():
     assert it.ask(after_s=7201, air=36.0) == SHOP
     assert it.verdict.blocked == {"bay": "too hot"}
     assert it.ask(after_s=86_400, air=None, globe=None) == SHOP
+    assert "heat is off" in it.alarms["zones/bay/no-sensor"].message

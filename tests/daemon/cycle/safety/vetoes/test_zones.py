@@ -104,6 +104,7 @@ def test_losing_the_sensors_does_not_end_too_hot():
     it = hall()
     it.ask(air=36.0)
     it.ask(air=None, globe=None)
+    assert it.alarms.keys() == {"zones/bay/too-hot", "zones/bay/no-sensor"}
     assert it.ask(air=34.0) == SHOP
 
 
