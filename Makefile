@@ -4,7 +4,7 @@ DIST ?= dist
 BENCHMARKS := throughput scale footprint serial_line month
 BIN := .venv/bin
 
-.PHONY: demo test packages lint format docs wheel bundle bench clean
+.PHONY: demo test packages lint format docs wheel bundle bench mutate clean
 
 demo: .venv/demo.stamp
 	$(BIN)/radiantd demo
@@ -40,6 +40,9 @@ bench: .venv/dev.stamp
 	@failed=; for name in $(BENCHMARKS); do \
 		echo "== $$name"; $(BIN)/python -m tests.benchmarks.$$name || failed="$$failed $$name"; \
 	done; [ -z "$$failed" ] || { echo "failed:$$failed" >&2; exit 1; }
+
+mutate: .venv/mutate.stamp
+	$(BIN)/python -m tests.mutants
 
 clean:
 	rm -rf .venv build dist
