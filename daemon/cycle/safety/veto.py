@@ -13,6 +13,8 @@ from drivers.sample import DeviceHealth
 
 _COOL_DOWN_K = 2.0
 _NO_SENSOR = "no working temperature sensor"
+# With the contactor open, too hot must hold on every sensor, or it was one sensor's fault.
+_WARM_TOO_K, _UNCONFIRMED_S = 12.0, 3600.0
 # A limping zone may have what holds it this far above comfort, and an hour of full heat ahead.
 _LIMP_ABOVE_K, _LIMP_LEAST, _LIMP_AHEAD_S = 6.0, 0.12, 3600.0
 
@@ -27,6 +29,7 @@ class Veto:
         self._main = site.safety.contactor
         self._heaters = heaters
         self._too_hot: dict[str, bool] = {}  # zone: whether heat was on when it tripped
+        self._confirmed_s: dict[str, float] = {}  # when all of such a zone last read warm
         self._freezing: set[str] = set()
         self._ahead_s: dict[str, float] = {}  # limping zone: the full heat that it had in advance
         self._last_s: float | None = None
@@ -77,9 +80,10 @@ class Veto:
 
     def _why_main_opens(self, facts: Facts, device: str, blocked: Mapping[str, str]) -> str | None:
         """It takes every zone's heat, so only evidence of unasked heat opens it for one of them."""
-        for name, what in (*self._latches.unasked_heat(), *((n, "too hot") for n in self._too_hot)):
+        hot = [n for n, at_s in self._confirmed_s.items() if facts.now_s - at_s < _UNCONFIRMED_S]
+        for name, what in (*self._latches.unasked_heat(), *((name, "too hot") for name in hot)):
             if name not in self._zones or not self._zones[name].contactor:
-                return f"{what} in zone {name}"
+                return f"{what} in {name if '/' in name else f'zone {name}'}"
         if self._zones and len(blocked) == len(self._zones):
             return "no zone may heat"
         return facts.held_off or (None if is_fit(facts.health.get(device)) else "not reachable")
@@ -93,14 +97,17 @@ class Veto:
             self._too_hot.setdefault(name, any(self._heaters[h].level for h in zone.heaters))
         elif max(read_c) < zone.max_c - _COOL_DOWN_K:
             self._too_hot.pop(name, None)
+            self._confirmed_s.pop(name, None)
         if name in self._too_hot:
+            if name not in self._confirmed_s or (read_c and min(read_c) > zone.max_c - _WARM_TOO_K):
+                self._confirmed_s[name] = facts.now_s
             conditions.append(self._overheated(name))
         return (
             self._latches.first(f"zones/{name}/")
             or (None if read_c or name in facts.limping else _NO_SENSOR)
             or ("too hot" if name in self._too_hot else None)
             or facts.held_off
-            or self._unless_freezing(name, read_c)
+            or self._unless_freezing(name, [] if name in facts.limping else read_c)
         )
 
     def _unless_freezing(self, name: str, read_c: list[float]) -> str | None:

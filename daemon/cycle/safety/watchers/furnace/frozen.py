@@ -1,5 +1,6 @@
 """A reading that stands still when it has to move: frozen, or clipped at the end of its range."""
 
+from daemon.cycle.measure.plain import is_held
 from daemon.cycle.safety.watchers.base import Findings, Seen
 from daemon.cycle.safety.watchers.furnace.chamber import FULL, Chamber, relaxed
 from daemon.cycle.safety.watchers.furnace.witness import Witness
@@ -59,7 +60,7 @@ class Frozen(Witness):
             self._known_s += step_s
         self._mean_c = relaxed(self._mean_c or value_c, value_c, step_s, _MEMORY_S)
         raw = sample.value if sample else value_c  # a vote has no sample
-        if raw != self._raw:
+        if raw != self._raw and not is_held(seen.readings[chamber.sensor]):
             self._raw, self._why = raw, None
             self._moved((value_c - self._mean_c) / _MEMORY_S)
             return

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from daemon.cycle.safety.watchers.hall.balance import Balance
 from daemon.cycle.safety.watchers.hall.ticks import GLOBE, Tick
 
-_LEAST_S = 1200.0
+_LEAST_S, _UNWITNESSED_S = 1200.0, 4200.0  # the second, if the other sensor stands still too
 _OWED_K, _OWED_COUNTS = 1.0, 5
 _SLOWEST_S = 120 * 3600.0  # no hall follows its heat and its weather more slowly
 _RESTLESS_K = 6.0  # with no heat to hold it, a hall moves as if the weather were this far off
@@ -41,7 +41,8 @@ class Stillness:
             (_GLOBE_OF_AIR if index == GLOBE else _OF_OTHER) * _width(self.other_c),
         )
         enough_k = max(_OWED_K, _OWED_COUNTS * tick.counts_k[index])
-        self.frozen |= self.for_s >= _LEAST_S and owed_k > enough_k
+        least_s = _LEAST_S if _width(self.other_c) > _OWED_K else _UNWITNESSED_S
+        self.frozen |= self.for_s >= least_s and owed_k > enough_k
         return self
 
 

@@ -4,6 +4,7 @@ import math
 from operator import mul
 from typing import NamedTuple
 
+from daemon.cycle.measure.plain import is_held
 from daemon.cycle.safety.watchers.base import Seen
 from daemon.site.model import Site
 
@@ -55,11 +56,10 @@ class Ticker:
             if (value_c := seen.readings[sensor].number) is None:
                 self._globe_c = None if index == GLOBE else self._globe_c
                 continue
-            if len(raw := self._raw[index]) < 2:
+            if len(raw := self._raw[index]) < 2 and not is_held(seen.readings[sensor]):
                 # Before corrections, which may move with other sensors. A vote has no sample.
                 sample = seen.samples.get(sensor)
-                if sample is None or sample.value is not None:
-                    raw.add(sample.value if sample else value_c)
+                raw.add(sample.value if sample else value_c)
             if index == GLOBE and self._unlagged:
                 last_c = value_c if self._globe_c is None else self._globe_c
                 value_c = lagged(last_c, value_c, seen.step_s, GLOBE_LAG_S - _UNDONE_LAG_S)

@@ -91,6 +91,18 @@ def test_too_hot_on_either_sensor_stops_heat_and_opens_the_contactor_until_2_k_c
     assert (it.ask(**{sensor: 32.9}), it.open, it.alarms) == (ALL, set(), {})
 
 
+@pytest.mark.parametrize(
+    ("air", "globe", "stays"), [(23.1, 40.0, True), (23.0, 40.0, False), (None, None, False)]
+)
+def test_one_sensor_s_word_for_too_hot_keeps_the_other_zones_cold_for_an_hour(air, globe, stays):
+    it = hall(shared=True)
+    assert it.ask(globe=40.0) == set()
+    assert it.ask(after_s=3599, air=air, globe=globe) == set()
+    assert it.ask() == (set() if stays else SHOP)
+    it.ask(air=12.0, globe=12.0)
+    assert it.ask(globe=40.0) == set()
+
+
 def test_too_hot_is_critical_only_if_heat_was_on_when_it_began():
     for levels, severity in ({"b": 1.0}, "critical"), ({"c": 1.0}, "warning"):
         it = hall()
