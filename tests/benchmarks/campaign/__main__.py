@@ -20,6 +20,7 @@ def _arguments():
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--first", type=int, default=0, help="the number of the first scenario")
     parser.add_argument("--fault", choices=[it.name for it in ROWS], metavar="NAME", help="only it")
+    parser.add_argument("--pairs", action="store_true", help="two faults in each scenario")
     parser.add_argument("--without", choices=disableable(), help="disable this protection")
     parser.add_argument("--prove", action="store_true", help="disable each protection in turn")
     parser.add_argument("--jobs", type=int, default=1, help="processes")
@@ -27,6 +28,8 @@ def _arguments():
     arguments = parser.parse_args()
     if min(arguments.scenarios, arguments.jobs) < 1:
         parser.error("--scenarios and --jobs must be at least 1")
+    if arguments.pairs and (arguments.fault or arguments.prove):
+        parser.error("--pairs goes with neither --fault nor --prove")
     return arguments
 
 
@@ -57,7 +60,8 @@ def main():
             print(json.dumps(proofs, indent=1))
         return int(not all(proofs.values()))
     outcomes = []
-    for outcome in _each(partial(run, given.seed, without=given.without), numbers, given.jobs):
+    job = partial(run, given.seed, without=given.without, pairs=given.pairs)
+    for outcome in _each(job, numbers, given.jobs):
         outcomes.append(outcome)
         if outcome.violations:
             print(describe(outcome), file=sys.stderr, flush=True)

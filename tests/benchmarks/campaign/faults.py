@@ -74,7 +74,7 @@ async def lockout(story):
 
 def _rogue(story):
     name, heater = _heater(story)
-    story.judge.rogue = name
+    story.judge.rogues.add(name)
     story.shows = lambda truth: truth[f"heaters/{name}/running"] and not _is_told(story, heater)
     return name, heater
 
@@ -186,6 +186,17 @@ async def crash(story):
 
 async def stall(story):
     await story.stall(story.chance.uniform(1.1, 5) * LEASE_S)
+
+
+def in_turn(first, second):
+    async def strike(story):
+        await first(story)
+        earlier, story.target = story.target, ""
+        await story.watch(story.chance.choice((0, story.chance.uniform(0, 600))))
+        await second(story)
+        story.target = f"{earlier} + {story.target}"
+
+    return strike
 
 
 async def clock_step(story):

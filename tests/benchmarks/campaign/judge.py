@@ -13,7 +13,7 @@ _AFTERGLOW_S = 900  # three time constants of a tube
 class Judge:
     def __init__(self, plant, simulation):
         self.violations = {}  # by rule, the first of each
-        self.rogue = None  # the heater whose relay or output no longer obeys
+        self.rogues = set()  # heaters whose relays or outputs do not obey
         self.hottest_k = -math.inf  # over max_c
         self.peak_w_m2 = self.rogue_peak_w_m2 = 0.0
         self._plant, self._simulation = plant, simulation
@@ -48,11 +48,11 @@ class Judge:
         now_s = self._simulation.elapsed_s
         for name in self._asked_s:
             running = bool(truth[f"heaters/{name}/running"])
-            if name == self.rogue:
+            if name in self.rogues:
                 self._rogue_ran_s = now_s if running else self._rogue_ran_s
             elif self._plant.kind == "hall":
                 self._check_rhythm(name, running, now_s, upset)
-            if running and (name != self.rogue or self._plant.has_contactor):
+            if running and (name not in self.rogues or self._plant.has_contactor):
                 self._check_leave(name, now_s, alive)
         if self._plant.kind == "hall":
             self._check_hall(truth, now_s)
@@ -65,7 +65,7 @@ class Judge:
             self.fail("latch", f"{name} runs in spite of {why}")
         # A live daemon may spend an order up to a third of a lease after it was given.
         lease_s = LEASE_S * (4 / 3 if alive else 1)
-        if name != self.rogue and now_s > self._asked_s[name] + lease_s:
+        if name not in self.rogues and now_s > self._asked_s[name] + lease_s:
             self.fail("lease", f"{name} runs {now_s - self._asked_s[name]:.0f} s after its order")
 
     def _check_rhythm(self, name, running, now_s, upset):

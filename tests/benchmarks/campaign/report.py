@@ -38,8 +38,8 @@ def _figures(row, outcomes):
 
 
 def lines(figures):
-    columns = next(iter(figures["faults"].values()))
-    yield f"{'fault':32}" + "".join(f"{name:>10}" for name in columns)
+    if columns := next(iter(figures["faults"].values()), None):  # pairs have no rows
+        yield f"{'fault':32}" + "".join(f"{name:>10}" for name in columns)
     for name, row in figures["faults"].items():
         yield f"{name:32}" + "".join(
             f"{'-' if it is None else round(it):>10}" for it in row.values()

@@ -1,4 +1,4 @@
-"""One scenario: a plant, a moment and a fault, all drawn from its seed and number."""
+"""One scenario: a plant, a moment and a fault or two, all drawn from its seed and number."""
 
 import asyncio
 import math
@@ -14,7 +14,7 @@ from daemon.cycle.alarms import Severity
 from tests.benchmarks.campaign.host import Host
 from tests.benchmarks.campaign.judge import Judge
 from tests.benchmarks.campaign.plants import CYCLE_S, LEASE_S, NAMES, plant
-from tests.benchmarks.campaign.table import FROM_FIRST, ROWS, SUMMED
+from tests.benchmarks.campaign.table import FROM_FIRST, ROWS, SUMMED, pair
 from tests.benchmarks.campaign.timing import VirtualLoop
 from tests.benchmarks.campaign.warm_up import starts
 
@@ -39,16 +39,18 @@ class Outcome(NamedTuple):
     cpu_s: float
 
 
-def draw(seed, number):
+def draw(seed, number, pairs=False):
     """The plant's name, the row of the table, and the source of all further chance."""
     chance = random.Random(f"{seed}/{number}")
     name = chance.choice(NAMES)
     rows = [row for row in ROWS if row.applies_to(name)]
+    if pairs:
+        return name, pair(*chance.sample([it for it in rows if it.name != "none"], 2)), chance
     return name, chance.choices(rows, [row.weight for row in rows])[0], chance
 
 
-def run(seed, number, without=None):
-    name, row, chance = draw(seed, number)
+def run(seed, number, without=None, pairs=False):
+    name, row, chance = draw(seed, number, pairs)
     start = chance.choice(starts(plant(name)))
     began_s = time.process_time()
     simulation, cycle = start.copy(plant(name), chance.randrange(2**32))

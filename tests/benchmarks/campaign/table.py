@@ -39,6 +39,18 @@ class Row(NamedTuple):
         return fnmatch(plant, self.plants)
 
 
+def pair(first, second):
+    """One fault may hide the other, so no time is stated and only the standing rules judge."""
+    return Row(
+        f"{first.name} + {second.name}",
+        ALL,
+        faults.in_turn(first.strike, second.strike),
+        watch_s=30 * MIN,
+        harmless=first.harmless and second.harmless,
+        drops_heat=first.drops_heat or second.drops_heat,
+    )
+
+
 # fmt: off
 ROWS = [
     Row("none", ALL, faults.nothing, watch_s=40 * MIN, harmless=True, weight=2),
@@ -55,7 +67,7 @@ ROWS = [
         drops_heat=True),
     Row("port vanishes", ALL, on_wire("vanish", "io", "line"), ("*/offline",), LEASE_S,
         drops_heat=True),
-    Row("sensor breaks", ALL, faults.broken_sensor, ("sensors/{target}/fault",), _READ_S),
+    Row("sensor breaks", ALL, faults.broken_sensor, ("sensors/{target}/fault",), _LOST_S),
     Row("emergency stop", "*/full", faults.emergency_stop, ("site/emergency-stop",), _READ_S,
         cuts=True, sequel=faults.crash),
     Row("burner lockout", "hall/full", faults.lockout, ("{place}lockout",), _READ_S, cuts=True,
@@ -73,8 +85,8 @@ ROWS = [
         drops_heat=True, weight=0.5),
     Row("no gas in a zone", "hall/bare", faults.dead_zone,
         ("{place}no-effect", "{place}losing-heat"), 180 * MIN, 30 * MIN, drops_heat=True),
-    Row("sensor displaced, hall", HALLS, faults.displaced_in_hall, _HALL_SENSOR, 70 * MIN,
-        60 * MIN, weight=0.5),
+    Row("sensor displaced, hall", HALLS, faults.displaced_in_hall,
+        (*_HALL_SENSOR, "{place}no-effect"), 70 * MIN, 60 * MIN, weight=0.5),
     Row("reading frozen, hall", HALLS, misreading("frozen"), _HALL_SENSOR, 70 * MIN, 240 * MIN),
     Row("reading clipped, hall", HALLS, misreading("clipped"), _HALL_SENSOR, 70 * MIN, 240 * MIN,
         weight=0.5),
