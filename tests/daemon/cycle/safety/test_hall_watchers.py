@@ -38,12 +38,12 @@ class Hall:
             site.sensors[name] = site.sensors[name].model_copy(update={"lag_s": self._globe_lag_s})
         self.gateway.cycle = Cycle(site, self.simulation.elapsed_s - 60)
 
-    def restart(self):
+    def restart(self, gap_s=3600):
         watchers = self.gateway.cycle.guard.watchers
         saved = json.loads(json.dumps({name: it.snapshot() for name, it in watchers.items()}))
         self.start_daemon()
         for name, watcher in self.gateway.cycle.guard.watchers.items():
-            watcher.restore(saved[name], 3600)
+            watcher.restore(saved[name], gap_s)
         return self
 
     def sun(self, w_m2):
@@ -147,6 +147,24 @@ def test_sudden_sun_and_a_step_in_the_globes_reading_do_not_trip():
 
 def test_what_was_learned_catches_a_weld_after_a_restart():
     hall = Hall().hours(EVENING_H).restart()
+    assert hall.hours(1).fail("welded", "tube-1").hours(2).trips == {WELDED}
+
+
+def test_a_reload_keeps_the_evidence_of_a_weld():
+    hall = Hall().hours(EVENING_H).fail("welded", "tube-1").hours(0.6)
+    assert not hall.trips
+    assert hall.restart(gap_s=0).hours(1.2).trips == {WELDED}
+
+
+def test_the_gains_that_the_first_release_learned_catch_a_weld_before_any_heating():
+    hall = Hall()
+    hall.simulation.advance_to(DAY_S + 3600 * EVENING_H)
+    hall.start_daemon()
+    stored = {
+        "west/Unasked": {f"tube-{n}": 0.75 for n in range(1, 5)},
+        "west/Glow": {"spread_k": 1},
+    }
+    hall.gateway.cycle.guard.watchers["hall/unasked"].restore(stored, 3600)
     assert hall.hours(1).fail("welded", "tube-1").hours(2).trips == {WELDED}
 
 

@@ -1,129 +1,219 @@
-"""Single heaters that do not obey: one that is dead, and one whose relay has welded."""
+"""Single heaters that do not obey, found by keeping rival accounts of a zone's heat.
+
+One account says that all is sound. Each other says that one heater has been dead, or stuck on,
+since some moment. Every tick each foretells air and globe, and is scored by likelihood. A weld is
+proved in one way only: its account stays ahead of every harmless one, and keeps the books balanced.
+The further ahead it is, the sooner that is.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
 
 from daemon.cycle.alarms import Condition, Severity
-from daemon.cycle.safety.watchers.base import Findings, Seen
-from daemon.cycle.safety.watchers.hall.accounts import Account
-from daemon.cycle.safety.watchers.hall.ledger import LIKELY, SURE, Ledger, Review
-from daemon.cycle.safety.watchers.hall.trend import Judge, ticks
+from daemon.cycle.safety.latches import Latches
+from daemon.cycle.safety.watchers.hall.glow import KEEPS, Array, Entry, Glow, follow
+from daemon.cycle.safety.watchers.hall.ticks import AIR, GLOBE, TICK_S, Tick, Ticker
 
-_CLEARLY = 20.0  # a difference of chi-squared
-_FITS = 3.0  # for each entry
-_TO_NAME, _TO_TRIP = 0.5, 3.0  # full swings of its output that a heater has ignored
-_TO_TRIP_IF_PLAIN, _PLAIN = 1.5, 2 * SURE  # off and on again, in a zone that rotates its heaters
-_STEADY = ticks(90)
-_HALF_HOUR = ticks(30)
-_AIR_FOLLOWS_K = 0.3
-_FEW = 2.5  # heaters that stop: an error in their gains cannot add up to one more
+_DEAD, _STUCK = 0, 1
+_LEVELS, _NEAR = np.array([[0.0], [1.0]]), 0.05  # at which such heaters stand
+_LEAD, _STEP, _UNREST = 0, 1, slice(2, 4)  # of an account; its lead is over the sound one
+_YOUNG = 6  # ticks until a fault has shown in full, and its account meets the one that stands
+_STIRS = 0.25  # how far one surprise widens what an account expects next
 
+# Leads are logarithms of likelihood ratios. One switching that is ignored gives 5 to 15.
+_CHANCE, _CLEAR, _SURE, _MOST = 5.0, 6.0, 15.0, 40.0
+_PROOF, _QUICKEST = 100.0, 9  # leads beyond chance, summed over ticks; and over no fewer
+_MISFIT = 1.0  # what is taken off for each variance that the account leaves unexplained
+_SURPRISE, _FAINT = 5.0, 2.0  # accounts are kept from so many variances, until all leads are faint
+_LEAST_GAIN_K = 0.15  # the globe cannot vouch for heaters that move it less
 
-def trip_welded(findings: Findings, zone: str, what: str) -> None:
-    findings.latches.trip(
-        f"zones/{zone}/welded-relay",
-        f"{what} {zone} though it is switched off. Heat there is off and its "
-        "contactor is open until the alarm is reset. Isolate the heater, and check its relay.",
-    )
-
-
-def _convincing(review: Review, by: float = SURE) -> Account | None:
-    if not review.accounts:
-        return None
-    best = review.accounts[0]
-    fits = best.misfit < max(_FITS * len(review.entries), 0.25 * review.sound)
-    return best if fits and review.sound - best.misfit > by else None
+_COOLED_S, _AT_REST = 7200.0, 0.3  # the lead that a tick gives in an unheated zone
+_UP_K, _DOWN_K = 0.002, 0.0005  # a tick: the usual spread is a high one, which a night hardly moves
+_ODD_K = 1.0  # above the usual spread: hardly learned from, and the least that counts as a glow
 
 
-def _may_be_dead(review: Review) -> bool:
-    limit = review.accounts[0].misfit + _CLEARLY / 2
-    return any(it.level == 0 and it.misfit < limit for it in review.accounts)
+class Burners:
+    def __init__(self, ticker: Ticker, beside_furnace: bool) -> None:
+        self._name, self._heaters = ticker.name, ticker.zone.heaters
+        self._beside_furnace = beside_furnace  # which glows at night as a heater does
+        self._glow = Glow(ticker)
+        self._arrivals = np.array([_arrivals(lag_s) for lag_s in ticker.lags_s])
+        # By field, level, heater and onset: two in each of the last ticks, and the best before.
+        self._accounts = np.zeros((4, 2, len(self._heaters), 2 * _YOUNG + 1))
+        self._unrest_k2 = np.zeros(2)  # of the sound account
+        self._proof = self._idle_s = 0.0
+        self._spread_k: float | None = None  # of the globe over the air, in the unheated zone
+        self._most = 0.0  # the greatest lead
+        self._unscored: list[Entry] = []  # the last ticks, while they are as ordered
+        self._named: list[int] = []
+        self._weak = False
+        self.warnings: list[Condition] = []
 
+    def forget(self) -> None:
+        self._glow.forget()
+        self._lose_sight()
 
-def _stands_out(review: Review) -> bool:
-    """Sun would leave every heater answering, so that any one explained it as well as another."""
-    best = review.accounts[0]
-    rivals = [it.misfit for it in review.accounts if it.heater != best.heater]
-    return min(rivals, default=review.sound) > best.misfit + _CLEARLY
+    def _lose_sight(self) -> None:
+        """Only what is sure stands, and a proof begins anew."""
+        best = self._accounts[_LEAD].max(axis=2, keepdims=True)
+        self._accounts[:] = 0.0
+        self._accounts[_LEAD, :, :, -1:] = np.where(best.max(axis=0) > _SURE, best, 0.0)
+        self._proof, self._idle_s, self._unscored = 0.0, 0.0, []
 
-
-class DeadBurner(Judge):
-    def __init__(self, ledger: Ledger) -> None:
-        super().__init__(ledger.trend)
-        self._ledger = ledger
-
-    def judge(self, seen: Seen, findings: Findings) -> None:
-        if (review := self._ledger.review()) is None:
-            return
-        suspects, names = self._ledger.suspects, self.trend.zone.heaters
-        for each in review.accounts:
-            if each.onset == 0 and each.misfit > review.sound + _CLEARLY:
-                suspects.discard(each.heater)
-        best = _convincing(review)
-        if best and _may_be_dead(review) and best.switchings > _TO_NAME and _stands_out(review):
-            suspects.add(best.heater)
-        self.warnings = [self._named(names[heater]) for heater in sorted(suspects)]
-        if best and best.level == 0 and not suspects and self.trend.past[-1].heat > 0.5:
-            message = (
-                f"Zone {self.trend.name} gets about one heater less than it asks for. Heating "
-                "goes on with the rest. Check that every heater that is switched on burns."
-            )
-            alarm_id = f"zones/{self.trend.name}/weak-heat"
-            self.warnings = [Condition(alarm_id, Severity.WARNING, message)]
-
-    def _named(self, name: str) -> Condition:
-        message = (
-            f"Switching {name} makes no difference to the globe of zone {self.trend.name}. It is "
-            "still being asked, and the others make up for it. Check whether it is dead, stuck "
-            "on, or hidden from the globe."
-        )
-        return Condition(f"heaters/{name}/no-effect", Severity.WARNING, message)
-
-
-class Unasked(Judge):
-    """Trips on a sudden gain of one heater's size, but only with a second piece of evidence."""
-
-    def __init__(self, ledger: Ledger) -> None:
-        super().__init__(ledger.trend)
-        self._ledger = ledger
-        self.learned = ledger.gains_k
-
-    def judge(self, seen: Seen, findings: Findings) -> None:
-        review = self._ledger.review()
-        if review is None or (best := _convincing(review, LIKELY)) is None:
-            return
-        if _may_be_dead(review):
-            return
-        if self._ignores_switching(review, best):
-            what = f"Heater {self.trend.zone.heaters[best.heater]} goes on heating zone"
-        elif self._holds_steady(review, best):
-            what = "A heater's worth of heat has gone for 90 minutes into zone"
+    def judge(self, tick: Tick, believed: bool, latches: Latches) -> None:
+        if not believed:
+            self._lose_sight()
+        if (entry := self._glow.enter(tick, believed, self._most < _SURE)) is None:
+            standing = self._accounts[_LEAD, :, :, -1]
+            standing[standing < 0] = 0.0  # any fault may begin unseen
+            return None
+        self._idle_s = 0.0 if tick.heat or tick.door_open else self._idle_s + tick.span_s
+        if self._idle_s > _COOLED_S and not self._beside_furnace:
+            self._weigh_rest(tick)
+        self._unscored.append(entry)
+        if self._most < _FAINT and entry.spare_k[GLOBE] ** 2 < _SURPRISE * entry.doubt_k2[GLOBE]:
+            return self._vouch(self._unscored.pop(0)) if len(self._unscored) > 3 else None
+        *_, misfits = map(self._score, self._unscored)
+        leads, self._unscored = self._accounts[_LEAD], []
+        self._most = float(leads.max())
+        leads -= max(self._most - _MOST, 0.0)  # so that a repair soon shows
+        dead, stuck = leads.max(axis=2)
+        ahead = stuck.max() - max(dead.max(), 0.0) - _CHANCE
+        misfit = misfits[_STUCK].flat[leads[_STUCK].argmax()]
+        more = min(ahead - _MISFIT * misfit, _PROOF / _QUICKEST)
+        self._proof = max(self._proof + float(more), 0.0) if ahead > 0 else 0.0
+        if self._proof > _PROOF:
+            self._trip(latches, np.flatnonzero(stuck > stuck.max() - _CLEAR).tolist())
         else:
+            self._suspect(dead, stuck)
+        return self._conclude()
+
+    def _vouch(self, entry: Entry) -> None:
+        """A tick that is as ordered moves only the accounts that stand, and by the globe alone."""
+        leads, spare_k = self._accounts[_LEAD], entry.spare_k[GLOBE]
+        leads[:, :, :-1] = -_MOST
+        self._unrest_k2 *= 1 - _STIRS
+        if any(entry.changes):
+            standing, told_k = leads[:, :, -1], self._glow.gains_k[GLOBE] * entry.changes
+            # A heater dies unseen while it is off, and sticks unseen while it is on.
+            np.maximum(standing, 0.0, out=standing, where=abs(_LEVELS - entry.before) < _NEAR)
+            standing -= told_k * (spare_k + told_k / 2) / entry.doubt_k2[GLOBE]
+            self._most = float(standing.max())
+
+    def _score(self, entry: Entry) -> Array:
+        """Returns how far each account is from the globe, in variances."""
+        accounts, gains_k = self._accounts, self._glow.gains_k
+        changes, before, spare_k, sound_k2 = map(np.array, entry)
+        # The eldest of the young meet the one that stands, and two new ones begin as the sound is.
+        ripe = accounts[:, :, :, -3:]
+        best = ripe[_LEAD].argmax(axis=2)[None, :, :, None]
+        accounts[:, :, :, -1:] = np.take_along_axis(ripe, best, axis=3)
+        accounts[:, :, :, 2:-1] = accounts[:, :, :, :-3]
+        accounts[_LEAD, :, :, :2] = 0.0
+        accounts[_STEP, :, :, :2] = (_LEVELS - before)[:, :, None]
+        accounts[_UNREST, :, :, :2] = self._unrest_k2[:, None, None, None]
+
+        unasked = accounts[_STEP] * self._arrivals - changes[:, None]
+        unasked_k = (gains_k * (gains_k[GLOBE] > _LEAST_GAIN_K))[:, None, :, None] * unasked
+        errors_k2 = (spare_k[:, None, None, None] - unasked_k) ** 2
+        doubt_k2 = sound_k2[:, None, None, None] + (0.1 * unasked_k) ** 2
+        sound = _cost(spare_k**2, sound_k2, self._unrest_k2)
+        accounts[_LEAD] += sound - _cost(errors_k2, doubt_k2, accounts[_UNREST])
+        misfits: Array = errors_k2[GLOBE] / doubt_k2[GLOBE]
+        return misfits
+
+    def _weigh_rest(self, tick: Tick) -> None:
+        """Dead and stuck differ in how they began, and in what the globe finds with all off."""
+        spread_k = (tick.read_c[GLOBE] or 0.0) - (tick.read_c[AIR] or 0.0)
+        if not self._glow.gains_k[GLOBE, 0]:  # before a first heat-up the floor is at its coldest
             return
-        self._ledger.forget()  # after a reset, only fresh evidence counts
-        trip_welded(findings, self.trend.name, what)
+        usual_k = spread_k if self._spread_k is None else self._spread_k
+        above_k = spread_k - usual_k
+        if self._most < _SURE:
+            most_k = _UP_K if above_k < _ODD_K else _DOWN_K
+            self._spread_k = usual_k + min(max(above_k, -_DOWN_K), most_k)
+        elif self._spread_k is not None:
+            lifts_k = self._glow.gains_k[GLOBE] / (1 - KEEPS)
+            glows = (np.maximum(0.8 * lifts_k, _ODD_K) < above_k) & (above_k < 2.5 * lifts_k)
+            self._accounts[_LEAD, _DEAD, glows, -1] -= _AT_REST
+            self._accounts[_LEAD, _STUCK, above_k < 0.4 * lifts_k, -1] -= _AT_REST
 
-    def _ignores_switching(self, review: Review, best: Account) -> bool:
-        """For longer than a furnace door stands open, and with little else left unexplained."""
-        count = len(review.entries)
-        explained = review.sound - best.misfit
-        needed = _TO_TRIP_IF_PLAIN if explained > _PLAIN else _TO_TRIP
-        lasts = best.switchings > needed and count - best.onset >= 2 * _HALF_HOUR
-        return lasts and explained > max(SURE, best.misfit - count) and _stands_out(review)
+    def _suspect(self, dead: Array, stuck: Array) -> None:
+        """Sun leaves every heater answering, so that any one explains it as well as another."""
+        either = np.maximum(dead, stuck)
+        best, (*_, second, first) = int(either.argmax()), sorted([0.0, *either.tolist()])
+        self._named = [it for it in self._named if either[it] > _CHANCE]
+        self._weak = bool(dead.max() > max(_CHANCE if self._weak else _SURE, first - _CLEAR))
+        if self._weak and first > second + _CLEAR and best not in self._named:
+            self._named.append(best)
 
-    def _holds_steady(self, review: Review, best: Account) -> bool:
-        """Unlike sun it does not waver, and unlike a fault of the globe it warms the air."""
-        entries, onset = review.entries, best.onset
-        if len(entries) - onset < _STEADY or onset < 2:
-            return False
-        gain_k = self.learned[self.trend.zone.heaters[best.heater]]
-        spare_k = [entry.found_k - entry.told_k for entry in entries[onset - 1 :]]
-        arrived_k, later_k = sum(spare_k[:_HALF_HOUR]), spare_k[_HALF_HOUR:]
-        steady = max(map(abs, later_k)) < 0.3 * gain_k + 0.1 and abs(sum(later_k)) < gain_k
-        if not (steady and 0.5 < arrived_k / gain_k < 1.6):
-            return False
-        if any(abs(entry.told_k) > 0.1 * gain_k for entry in entries[onset - 2 : onset + 4]):
-            # Amid other switching: a heater that failed to stop, or a few that all should have.
-            was, now = entries[onset - 2].outputs, entries[-1].outputs
-            wound_down = sum(was) < _FEW and max(now) < 0.01
-            return wound_down or was[best.heater] > 0.5 > now[best.heater]
-        before = [entry.air_k for entry in entries[max(onset - _HALF_HOUR, 0) : onset]]
-        after_k = sum(entry.air_k for entry in entries[onset : onset + _HALF_HOUR])
-        return after_k - _HALF_HOUR * sum(before) / len(before) > _AIR_FOLLOWS_K
+    def _trip(self, latches: Latches, heaters: list[int]) -> None:
+        latches.trip(
+            f"zones/{self._name}/welded-relay",
+            f"Heater {' or '.join(self._heaters[it] for it in heaters)} goes on heating zone "
+            f"{self._name} though it is switched off. Heat there is off and its contactor is open "
+            "until the alarm is reset. Isolate the heater, and check its relay.",
+        )
+        self._accounts[:], self._named, self._weak = 0.0, [], False
+        self.forget()  # after a reset, only fresh evidence counts
+
+    def _conclude(self) -> None:
+        found = {
+            f"heaters/{name}/no-effect": f"Switching {name} makes no difference to the globe of "
+            f"zone {self._name}. It is still being asked, and the others make up for it. Check "
+            "whether it is dead, stuck on, or hidden from the globe."
+            for name in map(self._heaters.__getitem__, self._named)
+        }
+        if self._weak and not found:
+            found[f"zones/{self._name}/weak-heat"] = (
+                f"Zone {self._name} gets about one heater less than it asks for. Heating goes on "
+                "with the rest. Check that every heater that is switched on burns."
+            )
+        self.warnings = [Condition(key, Severity.WARNING, text) for key, text in found.items()]
+
+    def snapshot(self) -> dict[str, Any]:
+        return {
+            "heaters": [*self._heaters],
+            "glow": self._glow.snapshot(),
+            "accounts": self._accounts.tolist(),
+            "unrest_k2": self._unrest_k2.tolist(),
+            "standing": [self._most, self._proof, [*self._named], self._weak],
+            "rest": [self._idle_s, self._spread_k],
+        }
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        """With other heaters it learns afresh."""
+        if saved.get("heaters") == [*self._heaters]:
+            self._glow.restore(saved["glow"])
+            self._accounts = np.array(saved["accounts"])
+            self._unrest_k2 = np.array(saved["unrest_k2"])
+            self._most, self._proof, named, self._weak = saved["standing"]
+            self._named = [*named]
+            self._idle_s, self._spread_k = saved["rest"]
+            self._conclude()
+
+    def inherit(self, saved: Mapping[str, Any]) -> None:
+        """What release 0.1.0 stored for all zones."""
+        gains_k = saved.get(f"{self._name}/Unasked", {})
+        if gains_k.keys() >= set(self._heaters):
+            self._glow.inherit([gains_k[name] for name in self._heaters])
+            self._spread_k = saved.get(f"{self._name}/Glow", {}).get("spread_k")
+
+
+def _cost(errors_k2: Array, doubt_k2: Array, unrest_k2: Array) -> Array:
+    """Student's t, whose width follows recent errors: sun and doors say little. Moves `unrest`."""
+    width_k2 = doubt_k2 + unrest_k2
+    costs: Array = (0.5 * np.log(width_k2) + 4.5 * np.log1p(errors_k2 / (8 * width_k2))).sum(axis=0)
+    unrest_k2 += _STIRS * (np.maximum(errors_k2 - doubt_k2, 0.0) - unrest_k2)
+    return costs
+
+
+def _arrivals(lag_s: float) -> Array:
+    """For each onset, the share of a step in a heater's output that shows in this tick."""
+    columns = []
+    for first in ([0.0] + [1.0] * 4, [0.0] * 3 + [1.0] * 2):
+        state, ticks = [0.0] * 3, [first] + [[1.0] * 5] * (_YOUNG - 1)
+        columns.append(np.diff([0.0] + [follow(state, it, TICK_S, lag_s) for it in ticks]))
+    return np.append(np.column_stack(columns), 0.0)

@@ -8,6 +8,7 @@ from daemon.cycle.alarms import Condition, Severity
 from daemon.cycle.safety.terms import Limp
 from daemon.cycle.safety.watchers.base import Findings, Seen, Watcher
 from daemon.cycle.safety.watchers.hall.balance import Balance, Mark
+from daemon.cycle.safety.watchers.hall.burners import Burners
 from daemon.cycle.safety.watchers.hall.stillness import Stillness
 from daemon.cycle.safety.watchers.hall.ticks import AIR, GLOBE, TICK_S, Tick, Ticker
 from daemon.site.model import Site
@@ -44,6 +45,8 @@ class ZoneWatcher(Watcher):
         self._ticker = ticker = Ticker(site, name)
         self._balance = Balance(ticker)
         self._below_k = _BESIDE_FURNACE_K if site.furnaces else _BELOW_K
+        glows = ticker.radiant and GLOBE in ticker.sensors
+        self.burners = Burners(ticker, bool(site.furnaces)) if glows else None
         self._doubt = _Doubt()
         self._still = [Stillness(), Stillness()]
         self._warnings: list[Condition] = []
@@ -55,6 +58,9 @@ class ZoneWatcher(Watcher):
             self._forget()
         elif tick := ticker.take(seen):
             self._judge(tick)
+            if self.burners:
+                believed = len(self._believed(tick)) == 2 and not self._doubt.limping
+                self.burners.judge(tick, believed, findings.latches)
             self._conclude()
         findings.conditions.extend(self._warnings)
         findings.distrusted.update(self._distrusted)
@@ -62,10 +68,13 @@ class ZoneWatcher(Watcher):
 
     def snapshot(self) -> dict[str, Any]:
         evidence = {"doubt": asdict(self._doubt), "still": list(map(asdict, self._still))}
-        return self._balance.snapshot() | evidence
+        burners = {"burners": self.burners.snapshot()} if self.burners else {}
+        return self._balance.snapshot() | evidence | burners
 
     def restore(self, saved: Mapping[str, Any], gap_s: float) -> None:
         self._balance.restore(saved)
+        if self.burners:
+            self.burners.restore(saved.get("burners", {}))
         self._doubt = doubt = _Doubt(**saved["doubt"])
         doubt.since = doubt.since and Mark(*doubt.since)
         self._still = [Stillness(**each) for each in saved["still"]]
@@ -79,6 +88,8 @@ class ZoneWatcher(Watcher):
         """What the heaters did is not known. What has been concluded stands."""
         self._ticker.begin()
         self._balance.marks.clear()
+        if self.burners:
+            self.burners.forget()
         self._doubt.since, self._doubt.for_s, self._doubt.recent_heat = None, 0.0, 1.0
 
     def _believed(self, tick: Tick) -> list[int]:
@@ -157,7 +168,7 @@ class ZoneWatcher(Watcher):
 
     def _conclude(self) -> None:
         doubt, name, sensors = self._doubt, self._ticker.name, self._ticker.sensors
-        self._warnings, self._distrusted = [], {}
+        self._warnings, self._distrusted = [*self.burners.warnings] if self.burners else [], {}
         for index, sensor in sensors.items():
             if self._still[index].frozen:
                 self._distrusted[sensor] = "frozen or clipped: it stands still when it must move"
