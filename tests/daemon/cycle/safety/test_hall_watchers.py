@@ -156,9 +156,8 @@ def test_a_reload_keeps_the_evidence_of_a_weld():
     assert hall.restart(gap_s=0).hours(1.2).trips == {WELDED}
 
 
-def test_the_gains_that_the_first_release_learned_catch_a_weld_before_any_heating():
-    hall = Hall()
-    hall.simulation.advance_to(DAY_S + 3600 * EVENING_H)
+def test_the_gains_that_the_first_release_learned_catch_a_weld_before_the_next_run():
+    hall = Hall().hours(EVENING_H)
     hall.start_daemon()
     stored = {
         "west/Unasked": {f"tube-{n}": 0.75 for n in range(1, 5)},

@@ -18,14 +18,15 @@ from daemon.cycle.safety.watchers.hall.ticks import AIR, GLOBE, TICK_S, Tick, Ti
 
 _DEAD, _STUCK = 0, 1
 _LEVELS, _NEAR = np.array([[0.0], [1.0]]), 0.05  # at which such heaters stand
-_LEAD, _STEP, _UNREST = 0, 1, slice(2, 4)  # of an account; its lead is over the sound one
+# An account's fields: its lead over the sound one, the air's part of that, and so on.
+_LEAD, _BY_AIR, _STEP, _UNREST = 0, 1, 2, slice(3, 5)
 _YOUNG = 6  # ticks until a fault has shown in full, and its account meets the one that stands
 _STIRS = 0.25  # how far one surprise widens what an account expects next
 
 # Leads are logarithms of likelihood ratios. One switching that is ignored gives 5 to 15.
-_CHANCE, _CLEAR, _SURE, _MOST = 5.0, 6.0, 15.0, 40.0
-_PROOF, _QUICKEST = 100.0, 9  # leads beyond chance, summed over ticks; and over no fewer
-_MISFIT = 1.0  # what is taken off for each variance that the account leaves unexplained
+_CHANCE, _CLEAR, _SURE, _MOST = 4.5, 6.0, 15.0, 40.0
+_PROOF, _QUICKEST = 80.0, 9  # leads beyond chance, summed over ticks; and over no fewer
+_FADES = 0.98  # so that a faint lead proves nothing, however long it lasts
 _SURPRISE, _FAINT = 5.0, 2.0  # accounts are kept from so many variances, until all leads are faint
 _LEAST_GAIN_K = 0.15  # the globe cannot vouch for heaters that move it less
 
@@ -41,7 +42,7 @@ class Burners:
         self._glow = Glow(ticker)
         self._arrivals = np.array([_arrivals(lag_s) for lag_s in ticker.lags_s])
         # By field, level, heater and onset: two in each of the last ticks, and the best before.
-        self._accounts = np.zeros((4, 2, len(self._heaters), 2 * _YOUNG + 1))
+        self._accounts = np.zeros((5, 2, len(self._heaters), 2 * _YOUNG + 1))
         self._unrest_k2 = np.zeros(2)  # of the sound account
         self._proof = self._idle_s = 0.0
         self._spread_k: float | None = None  # of the globe over the air, in the unheated zone
@@ -66,8 +67,8 @@ class Burners:
         if not believed:
             self._lose_sight()
         if (entry := self._glow.enter(tick, believed, self._most < _SURE)) is None:
-            standing = self._accounts[_LEAD, :, :, -1]
-            standing[standing < 0] = 0.0  # any fault may begin unseen
+            standing = self._accounts[:_STEP, :, :, -1]
+            standing[:, standing[_LEAD] < 0] = 0.0  # any fault may begin unseen
             return None
         self._idle_s = 0.0 if tick.heat or tick.door_open else self._idle_s + tick.span_s
         if self._idle_s > _COOLED_S and not self._beside_furnace:
@@ -80,10 +81,7 @@ class Burners:
         self._most = float(leads.max())
         leads -= max(self._most - _MOST, 0.0)  # so that a repair soon shows
         dead, stuck = leads.max(axis=2)
-        ahead = stuck.max() - max(dead.max(), 0.0) - _CHANCE
-        misfit = misfits[_STUCK].flat[leads[_STUCK].argmax()]
-        more = min(ahead - _MISFIT * misfit, _PROOF / _QUICKEST)
-        self._proof = max(self._proof + float(more), 0.0) if ahead > 0 else 0.0
+        self._prove(tick, float(stuck.max() - max(dead.max(), 0.0)) - _CHANCE, misfits)
         if self._proof > _PROOF:
             self._trip(latches, np.flatnonzero(stuck > stuck.max() - _CLEAR).tolist())
         else:
@@ -98,7 +96,8 @@ class Burners:
         if any(entry.changes):
             standing, told_k = leads[:, :, -1], self._glow.gains_k[GLOBE] * entry.changes
             # A heater dies unseen while it is off, and sticks unseen while it is on.
-            np.maximum(standing, 0.0, out=standing, where=abs(_LEVELS - entry.before) < _NEAR)
+            unseen = (abs(_LEVELS - entry.before) < _NEAR) & (standing < 0)
+            self._accounts[:_STEP, :, :, -1][:, unseen] = 0.0
             standing -= told_k * (spare_k + told_k / 2) / entry.doubt_k2[GLOBE]
             self._most = float(standing.max())
 
@@ -111,7 +110,7 @@ class Burners:
         best = ripe[_LEAD].argmax(axis=2)[None, :, :, None]
         accounts[:, :, :, -1:] = np.take_along_axis(ripe, best, axis=3)
         accounts[:, :, :, 2:-1] = accounts[:, :, :, :-3]
-        accounts[_LEAD, :, :, :2] = 0.0
+        accounts[:_STEP, :, :, :2] = 0.0
         accounts[_STEP, :, :, :2] = (_LEVELS - before)[:, :, None]
         accounts[_UNREST, :, :, :2] = self._unrest_k2[:, None, None, None]
 
@@ -120,9 +119,22 @@ class Burners:
         errors_k2 = (spare_k[:, None, None, None] - unasked_k) ** 2
         doubt_k2 = sound_k2[:, None, None, None] + (0.1 * unasked_k) ** 2
         sound = _cost(spare_k**2, sound_k2, self._unrest_k2)
-        accounts[_LEAD] += sound - _cost(errors_k2, doubt_k2, accounts[_UNREST])
+        gained = sound[:, None, None, None] - _cost(errors_k2, doubt_k2, accounts[_UNREST])
+        accounts[_LEAD] += gained[AIR] + gained[GLOBE]
+        accounts[_BY_AIR] += gained[AIR]
         misfits: Array = errors_k2[GLOBE] / doubt_k2[GLOBE]
         return misfits
+
+    def _prove(self, tick: Tick, ahead: float, misfits: Array) -> None:
+        leads = self._accounts[_LEAD, _STUCK]
+        heater, onset = np.unravel_index(leads.argmax(), leads.shape)
+        more = min(ahead - float(misfits[_STUCK, heater, onset]), _PROOF / _QUICKEST)
+        # Sun on the globe does not warm the air. And machines that start look like a heater that
+        # goes from low to full, so a proof begins only once it is told to stop.
+        warms = self._accounts[_BY_AIR, _STUCK, heater, onset] >= 0
+        if not (warms and (self._proof or ahead > _SURE or not min(tick.levels[heater]))):
+            more = min(more, 0.0)
+        self._proof = max(_FADES * self._proof + more, 0.0) if ahead > 0 else 0.0
 
     def _weigh_rest(self, tick: Tick) -> None:
         """Dead and stuck differ in how they began, and in what the globe finds with all off."""
@@ -205,7 +217,7 @@ class Burners:
 def _cost(errors_k2: Array, doubt_k2: Array, unrest_k2: Array) -> Array:
     """Student's t, whose width follows recent errors: sun and doors say little. Moves `unrest`."""
     width_k2 = doubt_k2 + unrest_k2
-    costs: Array = (0.5 * np.log(width_k2) + 4.5 * np.log1p(errors_k2 / (8 * width_k2))).sum(axis=0)
+    costs: Array = 0.5 * np.log(width_k2) + 4.5 * np.log1p(errors_k2 / (8 * width_k2))
     unrest_k2 += _STIRS * (np.maximum(errors_k2 - doubt_k2, 0.0) - unrest_k2)
     return costs
 

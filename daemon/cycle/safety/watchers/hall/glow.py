@@ -103,8 +103,8 @@ class Glow:
         return Entry(changes, before, spare_k, doubt_k2)
 
     def inherit(self, gains_k: list[float]) -> None:
-        """The globe's gains, known to a tenth."""
-        self.gains_k[GLOBE] = gains_k
+        """The globe's gains, known to a tenth. The air's are about a third of them."""
+        self.gains_k[:] = np.outer([1 / 3, 1], gains_k)
         known = np.outer(gains_k, gains_k) + np.diag(gains_k) ** 2
         self._doubt[GLOBE, : self._count, : self._count] = 0.1**2 * known
 
