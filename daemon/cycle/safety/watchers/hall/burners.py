@@ -26,6 +26,7 @@ _STIRS = 0.25  # how far one surprise widens what an account expects next
 # Leads are logarithms of likelihood ratios. One switching that is ignored gives 5 to 15.
 _CHANCE, _CLEAR, _SURE, _MOST = 4.5, 6.0, 15.0, 40.0
 _PROOF, _QUICKEST = 80.0, 9  # leads beyond chance, summed over ticks; and over no fewer
+_AIR_DENIES, _DISSENT = -1.5, 3.0  # as all heaters stop, the air may doubt a little, at a price
 _FADES = 0.98  # so that a faint lead proves nothing, however long it lasts
 _SURPRISE, _FAINT = 5.0, 2.0  # accounts are kept from so many variances, until all leads are faint
 _LEAST_GAIN_K = 0.15  # the globe cannot vouch for heaters that move it less
@@ -128,10 +129,12 @@ class Burners:
     def _prove(self, tick: Tick, ahead: float, misfits: Array) -> None:
         leads = self._accounts[_LEAD, _STUCK]
         heater, onset = np.unravel_index(leads.argmax(), leads.shape)
-        more = min(ahead - float(misfits[_STUCK, heater, onset]), _PROOF / _QUICKEST)
+        by_air = float(self._accounts[_BY_AIR, _STUCK, heater, onset])
+        against = float(misfits[_STUCK, heater, onset]) - _DISSENT * min(by_air, 0.0)
+        more = min(ahead - against, _PROOF / _QUICKEST)
         # Sun on the globe does not warm the air. And machines that start look like a heater that
         # goes from low to full, so a proof begins only once it is told to stop.
-        warms = self._accounts[_BY_AIR, _STUCK, heater, onset] >= 0
+        warms = by_air >= (0.0 if tick.heat else _AIR_DENIES)
         if not (warms and (self._proof or ahead > _SURE or not min(tick.levels[heater]))):
             more = min(more, 0.0)
         self._proof = max(_FADES * self._proof + more, 0.0) if ahead > 0 else 0.0
