@@ -142,7 +142,7 @@ class Cycle:
 
     def recall(self, now: Instant, learned: Mapping[str, Any]) -> None:
         gap_s = now.utc.timestamp() - learned["saved_s"]
-        self._sensors.restore(learned.get("sensors", {}))
+        self._sensors.restore(learned.get("sensors", {}), gap_s)
         inheritance = Inheritance(learned.get("owners", {}), owners(self.site))
         zones, furnaces = (inheritance.by_name(it, learned[it]) for it in ("zones", "furnaces"))
         for name in self.hall.zones.keys() & zones.keys():

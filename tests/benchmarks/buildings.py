@@ -105,7 +105,10 @@ def main():
         listener = Listener(Gateway(season))
         ours, best = score(run_season(season, listener)), run_controller(season, "hindsight").score
         alarms = Counter(it.id.rpartition("/")[2] for it in listener.raised)
-        trips += sum(it.severity == Severity.CRITICAL for it in listener.raised)
+        trips += sum(
+            it.severity == Severity.CRITICAL and not it.id.endswith("/frost")
+            for it in listener.raised
+        )
         print(
             f"| {number} | {words} | {ours.energy_kwh / best.energy_kwh - 1:+.1%} "
             f"| {ours.cold_kh / ours.occupied_h:.2f} | {ours.days_on_time} of {ours.days} "

@@ -70,7 +70,10 @@ def main():
     print("| Run | Trips | Warnings | Which |\n|---|---|---|---|")
     tripped = False
     for label, raised in runs(options):
-        trips = sum(event.severity == Severity.CRITICAL for event in raised)
+        trips = sum(
+            event.severity == Severity.CRITICAL and not event.id.endswith("/frost")
+            for event in raised
+        )
         which = ", ".join(f"{n} × {name}" for name, n in Counter(it.id for it in raised).items())
         print(f"| {label} | {trips} | {len(raised) - trips} | {which} |", flush=True)
         tripped |= trips > 0

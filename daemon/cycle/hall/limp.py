@@ -28,7 +28,7 @@ class Limping:
         # The shorter of pulse and pause lasts pulse_s.
         band_s = limp.pulse_s * max(share, 1 - share) / 2
         if self._owed_s is None:
-            self._owed_s = band_s - share * limp.pulse_s / 2
+            self._owed_s = band_s - share * limp.pulse_s  # it begins with a pause
         self._owed_s = min(self._owed_s + (share - given) * step_s, band_s)
         self._on = self._owed_s > -band_s if self._on else self._owed_s >= band_s and share > 0
         return float(self._on)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 from daemon.base.points import Quality, Reading
@@ -30,7 +31,8 @@ def zone_climate(zone: ZoneSection, readings: Mapping[str, Reading]) -> Climate:
     globe = readings[zone.globe] if zone.globe else _NO_GLOBE
     if (air_c := air.number) is not None and (globe_c := globe.number) is not None:
         with suppress(OutOfRangeError):
-            return _from_both(air, air_c, globe, globe_c, zone.air_speed_m_s)
+            doubts = air.uncertainty, globe.uncertainty, air.reason or globe.reason
+            return Climate(air, *_from_both(air_c, globe_c, *doubts, zone.air_speed_m_s))
     radiant = _from_surfaces(zone, readings) if zone.surfaces else _NO_RADIANT
     if air.number is not None and radiant.number is not None:
         of_air = air_weight(zone.air_speed_m_s)
@@ -72,14 +74,20 @@ def _from_surfaces(zone: ZoneSection, readings: Mapping[str, Reading]) -> Readin
     return Reading(radiant_c, "°C", quality, doubt, expanded(limits_k))
 
 
+@lru_cache(maxsize=256)  # readings move by whole counts, and seldom
 def _from_both(
-    air: Reading, air_c: float, globe: Reading, globe_c: float, speed_m_s: float
-) -> Climate:
+    air_c: float,
+    globe_c: float,
+    air_doubt_k: float | None,
+    globe_doubt_k: float | None,
+    doubt: str | None,
+    speed_m_s: float,
+) -> tuple[Reading, Reading]:
+    """Radiant and operative temperature."""
     radiant_c = mean_radiant_c(globe_c, air_c, speed_m_s)
     ratio = convection_ratio(globe_c, air_c, speed_m_s)
-    air_k, globe_k = as_limit(air.uncertainty), as_limit(globe.uncertainty)
+    air_k, globe_k = as_limit(air_doubt_k), as_limit(globe_doubt_k)
     film_k = _FILM_DOUBT * (radiant_c - globe_c)
-    doubt = air.reason or globe.reason
     quality = Quality.UNCERTAIN if doubt else Quality.GOOD
 
     def mix(of_air: float) -> Reading:
@@ -88,4 +96,4 @@ def _from_both(
         limits = (of_air - rest * ratio) * air_k, rest * (1 + ratio) * globe_k, rest * film_k
         return Reading(of_air * air_c + rest * radiant_c, "°C", quality, doubt, expanded(limits))
 
-    return Climate(air, mix(0.0), mix(air_weight(speed_m_s)))
+    return mix(0.0), mix(air_weight(speed_m_s))

@@ -20,6 +20,7 @@ from models.sensors.uncertainty import as_limit, expanded, expanded_pair
 
 _ANY_TEMPERATURE_C = (-270.0, 3000.0)
 _ANYTHING = (-sys.float_info.max, sys.float_info.max)
+_WITNESS_S = 600.0  # an older value says nothing about a first sample
 _GUESSED_JUNCTION_K = 2.0  # limit of error of a cold junction that is given as a number
 
 
@@ -58,9 +59,9 @@ class Sensors:
     def snapshot(self) -> dict[str, float]:
         return {name: it.trusted for name, it in self._spikes.items() if it.trusted is not None}
 
-    def restore(self, saved: Mapping[str, float]) -> None:
+    def restore(self, saved: Mapping[str, float], gap_s: float) -> None:
         """These are never shown. They only tell whether a first sample needs a witness."""
-        for name in self._spikes.keys() & saved.keys():
+        for name in self._spikes.keys() & saved.keys() if 0 <= gap_s <= _WITNESS_S else ():
             self._spikes[name].trusted = float(saved[name])
 
     def carry_on(self, before: "Sensors") -> None:

@@ -13,7 +13,6 @@ _LIKELY = {
     "proof": ("with proof",),
     "hall/balance": ("no gas", "frozen, hall", "welds, hall"),
     "hall/overheating": ("welds, hall",),
-    "hall/unasked": ("welds, hall",),
     "furnace/no-effect": ("section dead", "pulled out"),
     "furnace/unasked": ("idle, no meter",),
     "furnace/frozen": ("frozen, furnace",),

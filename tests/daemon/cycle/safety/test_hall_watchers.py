@@ -99,10 +99,10 @@ def test_a_dead_burner_is_named_does_not_trip_and_is_cleared_once_mended():
     assert hall.states["heaters/tube-3/no-effect"] == "cleared"
 
 
-@pytest.mark.parametrize("at_h", [0, SHIFT_H])
-def test_no_heat_at_all_is_noticed_though_the_next_zone_warms_it(at_h):
+@pytest.mark.parametrize(("at_h", "until_h"), [(SHIFT_H, SHIFT_H + 3), (EVENING_H, 24 + SHIFT_H)])
+def test_no_heat_at_all_is_noticed_though_the_next_zone_warms_it(at_h, until_h):
     hall = Hall().hours(at_h).fail("dead-heater", "tube-1", "tube-2", "tube-3", "tube-4")
-    assert not hall.hours(SHIFT_H + 3 - at_h).trips
+    assert not hall.hours(until_h - at_h).trips
     assert hall.states[NO_EFFECT] == "active"
 
 

@@ -16,6 +16,7 @@ _AIR_LAG_S = 600.0  # with which a hall follows its heaters
 _DRIFT_K_S = 3 / 3600  # more than a cold front does to a light hall
 _OF_RISE = 0.25  # so much of its rise must show on a sensor that is in its place
 _FIRST_RISE_K, _FIRST_GLOW_K, _LEAST_RISE_K = 2.0, 1.5, 0.8
+_GLOW_K = 1.0  # by which radiant heaters lift the globe further than the air, at least
 _UNHEATED_K = 12.0  # below comfort; no weather keeps a hall there that was built to be heated
 _SWING = 0.4  # of the heat: a smaller one says too little
 _LEARNING = 0.03
@@ -102,6 +103,22 @@ class Balance:
             return False
         drift_k = _DRIFT_K_S * 2 * self.pulse_s
         return now_c - then_c < _OF_RISE * self.rises_k[index] * added - drift_k * (1 - added)
+
+    def lacks_glow(self, then: Mark) -> bool:
+        """Whether a start has left the globe behind the air, as when a neighbour warms it."""
+        now = self.marks[-1]
+        added = now.heat - then.heat
+        if added < 1 - _SWING or self.rises_k[GLOBE] - self.rises_k[AIR] < _GLOW_K:
+            return False
+        match now, then:
+            case Mark(float(air_c), float(globe_c)), Mark(float(air_was_c), float(globe_was_c)):
+                return globe_c - globe_was_c < min(air_c - air_was_c, self.rises_k[GLOBE] * added)
+        return False
+
+    def is_climbing(self, index: int) -> bool:
+        """Faster than the weather could make it."""
+        now_c, then_c = self.marks[-1][index], self.marks[len(self.marks) // 2][index]
+        return now_c is not None and now_c - (then_c or now_c) > _DRIFT_K_S * self.pulse_s
 
     def as_cold_as(self, index: int, outdoor_c: float | None) -> bool:
         """Whether, at full heat all along, a sensor stays no warmer than an unheated hall."""

@@ -112,7 +112,7 @@ class ZoneWatcher(Watcher):
         elif doubt.limping:
             self._await_answer(believed)
         elif self._is_missing(believed[0], tick):
-            doubt.for_s += tick.span_s
+            doubt.for_s += 0.0 if balance.is_climbing(believed[0]) else tick.span_s
             patience_s = _DOOR_PATIENCE_S if self._still_glows() else _PATIENCE_S
             doubt.limping, doubt.rose, doubt.fell = doubt.for_s > patience_s, 0, 0
         else:
@@ -126,6 +126,7 @@ class ZoneWatcher(Watcher):
         balance, doubt = self._balance, self._doubt
         doubt.since = since = doubt.since or balance.marks[0]
         short = balance.marks[-1].heat > _HEATED and balance.falls_short(index, since)
+        short |= index == GLOBE and doubt.dropped is None and balance.lacks_glow(since)
         doubt.vouched_s = max(doubt.vouched_s - tick.span_s, 0.0)
         return short or (not doubt.vouched_s and balance.as_cold_as(index, tick.outdoor_c))
 
@@ -143,7 +144,9 @@ class ZoneWatcher(Watcher):
             change = 1 if share > _ANSWERED else -1
             doubt.rose = min(max(doubt.rose + change * (swing > 0), 0), _PROOF)
             doubt.fell = min(max(doubt.fell + change * (swing < 0), 0), _PROOF)
-        if doubt.rose == doubt.fell == _PROOF:
+        # At comfort, control asks for no more than is needed, so there is nothing to bound.
+        warm = (self._balance.marks[-1][believed[0]] or 0.0) >= self._ticker.zone.comfort_c
+        if warm or doubt.rose == doubt.fell == _PROOF:
             doubt.limping, doubt.since, doubt.for_s = False, None, 0.0
             doubt.vouched_s = _DOOR_PATIENCE_S
 
