@@ -1,11 +1,12 @@
 """One controller against the plant, step by step."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
+from daemon.cycle.hall.schedule import Period
 from daemon.lab.bench.hall.season import Season
 from simulator.simulation import Simulation
 from simulator.thermal.network import Array
@@ -50,9 +51,12 @@ class Trace:
 
 
 def occupied(season: Season) -> np.typing.NDArray[np.bool_]:
+    return within(season.shifts, season.steps, season.step_s)
+
+
+def within(shifts: Sequence[Period], steps: int, step_s: int) -> np.typing.NDArray[np.bool_]:
     """For each step, whether it begins within a shift."""
-    edges_s = np.ravel(season.shifts)
-    passed = np.searchsorted(edges_s, np.arange(season.steps) * season.step_s, "right")
+    passed = np.searchsorted(np.ravel(shifts), np.arange(steps) * step_s, "right")
     return (passed % 2).astype(np.bool_)
 
 

@@ -32,10 +32,14 @@ class Score:
 
 def felt_c(trace: Trace) -> Array:
     """The centred 30-minute mean of each zone's true operative temperature."""
-    half = MEAN_OVER_S // (2 * trace.season.step_s)
+    return half_hour_means(trace.by_zone("operative"), trace.season.step_s)
+
+
+def half_hour_means(columns: Array, step_s: int) -> Array:
+    half = MEAN_OVER_S // (2 * step_s)
     weights = np.r_[0.5, np.ones(2 * half - 1), 0.5] / (2 * half)
-    padded_c = np.pad(trace.by_zone("operative"), ((half, half), (0, 0)), "edge")
-    return np.column_stack([np.convolve(zone_c, weights, "valid") for zone_c in padded_c.T])
+    padded = np.pad(columns, ((half, half), (0, 0)), "edge")
+    return np.column_stack([np.convolve(column, weights, "valid") for column in padded.T])
 
 
 def score(trace: Trace) -> Score:

@@ -81,12 +81,12 @@ def make_season(
         schedule = Schedule(scenario.use.occupied, timezone)
     except ValueError as error:
         raise InputError(f"the scenario's use.occupied: {error}") from None
-    if not (shifts := _shifts(schedule, start.timestamp(), weeks * WEEK_S)):
+    if not (shifts := shifts_of(schedule, start.timestamp(), weeks * WEEK_S)):
         raise InputError("the scenario's use.occupied: has no shift, so there is nothing to judge")
     return Season(scenario, start, weeks, recorded, shifts)
 
 
-def _shifts(schedule: Schedule, start_s: float, length_s: float) -> tuple[Period, ...]:
+def shifts_of(schedule: Schedule, start_s: float, length_s: float) -> tuple[Period, ...]:
     shifts: list[Period] = []
     at_s = 0.0
     while at_s < length_s and (period := schedule.period(start_s + at_s)):

@@ -8,12 +8,16 @@ from typing import Literal
 from daemon.lab.bench.hall.season import Season
 from simulator.scenario.heaters import Heater
 
-_BAND_K = 2.0
+BAND_K = 2.0
 _RESET_S = 900.0  # with radiant burners; slow heaters get longer
 _RESET_LAGS = 2.0
 _REPAY_S = 600.0  # heat that the steps gave too much or too little is made good over this time
 _SWITCH_AT = 0.75  # of a heater's step; above a half, it is hysteresis
 _LEAST_LEVEL = 0.02  # of a valve that can close all the way
+
+
+def reset_s(lag_s: float) -> float:
+    return max(_RESET_S, _RESET_LAGS * lag_s)
 
 
 @dataclass(slots=True)
@@ -95,7 +99,7 @@ class Thermostat:
             for names in season.heaters_by_zone()
         ]
         lags_s = (heater.lag_s for heater in season.scenario.heaters.values())
-        self._reset_s = max(_RESET_S, _RESET_LAGS * max(lags_s, default=0))
+        self._reset_s = reset_s(max(lags_s, default=0))
         # Comfort and frost each keep their own integral, so a morning begins from yesterday's load.
         self._integrals = [[0.0] * len(self._zones) for _ in self._targets_c]
 
@@ -106,7 +110,7 @@ class Thermostat:
         target_c, integrals = self._targets_c[heating], self._integrals[heating]
         levels: dict[str, float] = {}
         for zone, read_c in enumerate(air_c if self._on_air else globe_c):
-            push = (target_c - read_c) / _BAND_K
+            push = (target_c - read_c) / BAND_K
             demand = push + integrals[zone]
             if 0 < demand < 1:
                 integrals[zone] += push * self._step_s / self._reset_s

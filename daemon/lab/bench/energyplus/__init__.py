@@ -1,0 +1,1 @@
+"""A season in a hall that EnergyPlus computes."""

@@ -1,0 +1,1 @@
+"""Halls computed by EnergyPlus: a plant that shares no equation with ours."""
