@@ -121,6 +121,7 @@ def _control(site: Site, name: str, result: Result) -> Points:
         "output": Reading(0.0 if blocked else round(100 * decision.output, 1), "%"),
         "occupied": Reading(decision.occupied),
         "reason": Reading(f"held off: {blocked}" if blocked else decision.reason),
+        "in_charge": Reading("model" if decision.by_model else "feedback"),
         "limp": Reading(name in result.limping),
         "planned_start": Reading(start.isoformat() if start else None),
     }

@@ -9,13 +9,21 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from models.comfort.globe import globe_film_w_m2_k
 from simulator.energyplus.description import Description, Heaters
 from simulator.energyplus.idf import AT_WORK, THROTTLING_K, IdfError, dial
-from simulator.hall.fabric import BLACK_BODY, GLOBE_EXPOSURE, GLOBE_LAG_S, PERSON_EXPOSURE
+from simulator.hall.fabric import (
+    BLACK_BODY,
+    GLOBE_DIAMETER_M,
+    GLOBE_EMISSIVITY,
+    GLOBE_EXPOSURE,
+    GLOBE_LAG_S,
+    PERSON_EXPOSURE,
+)
 from simulator.scenario.heaters import BUILDS
 
 STEP_S = 60
-_GLOBE_AIR = 0.38  # of a 150 mm globe's exchange, in still air
+_AIR_SPEED_M_S = 0.1
 _WARM_UP_C, _WARM_UP_BAND_K = 11.0, 4.0
 _AIR, _RADIANT = "Zone Mean Air Temperature", "Zone Mean Radiant Temperature"
 _GIVEN, _OUTDOOR = "Zone Radiant HVAC Heating Rate", "Site Outdoor Air Drybulb Temperature"
@@ -42,7 +50,9 @@ class Room:
 
     def feel(self, air_c: float, surfaces_c: float) -> None:
         beam_k = self.beam_k * self.glow
-        settled_c = _GLOBE_AIR * air_c + (1 - _GLOBE_AIR) * (surfaces_c + GLOBE_EXPOSURE * beam_k)
+        film = globe_film_w_m2_k(self.globe_c - air_c, _AIR_SPEED_M_S, GLOBE_DIAMETER_M)
+        of_air = film / (film + GLOBE_EMISSIVITY * BLACK_BODY)
+        settled_c = of_air * air_c + (1 - of_air) * (surfaces_c + GLOBE_EXPOSURE * beam_k)
         self.globe_c += (settled_c - self.globe_c) * STEP_S / (GLOBE_LAG_S + STEP_S / 2)
         self.air_c, self.operative_c = air_c, (air_c + surfaces_c + PERSON_EXPOSURE * beam_k) / 2
 

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 from daemon.base.instant import Step
-from daemon.cycle.hall.staging import Staging
 from daemon.cycle.hall.zone import Decision, ZoneControl
 from daemon.cycle.heaters import Heater
 from daemon.cycle.measure.climate import Climate
@@ -26,16 +25,11 @@ class HallControl:
         self._heaters = {heater.name: heater for group in members.values() for heater in group}
         self._zone_of = {heater.name: name for name, group in members.items() for heater in group}
         self.zones = {name: ZoneControl(site, name, group) for name, group in members.items()}
-        self._staging = {name: Staging(group) for name, group in members.items()}
         self._fading_s = {
             name: _FADING_LAGS * max(heater.section.response_s for heater in group)
             for name, group in members.items()
             if site.zones[name].empty_when_unoccupied
         }
-        by_hours: dict[frozenset[str], list[str]] = {}
-        for name in members:
-            by_hours.setdefault(frozenset(site.zones[name].occupied), []).append(name)
-        self._peers = [group for group in by_hours.values() if len(group) > 1]
         self._cap_kw = site.site.power_cap_kw
         self._levels: dict[str, float] = {}
         self._empty: frozenset[str] = frozenset()
@@ -47,13 +41,15 @@ class HallControl:
     ) -> dict[str, Decision]:
         """A zone that has lost its globe gets its entry in `climates` completed by its model."""
         posix_s, step_s, readings = step.now.utc.timestamp(), step.length_s, facts.readings
-        self._barred, decisions = facts.barred, {}
-        peers_c = self._peers_c(climates)
+        decisions = {}
+        if facts.barred != self._barred:
+            self._barred = facts.barred
+            self._most = self._most_outputs()
+        begun = {zone.planner.heating_for_s for zone in self.zones.values()}
         for name, zone in self.zones.items():
+            zone.planner.begun_by_others = begun
             limp = facts.limping.get(name)
-            climate = zone.observe(
-                posix_s, step_s, climates[name], readings, peers_c.get(name), not limp
-            )
+            climate = zone.observe(posix_s, step_s, climates[name], readings, not limp)
             climates[name] = climate
             decisions[name] = zone.decide(posix_s, climate, readings, self._most[name])
             decisions[name] = zone.within(limp, decisions[name], climate, step_s)
@@ -66,23 +62,12 @@ class HallControl:
                 if posix_s + fading_s < self.zones[name].aims.empty_until_s
             )
         levels = self._levels = {name: heater.level for name, heater in self._heaters.items()}
-        for name, staging in self._staging.items():
-            decision, zone = decisions[name], self.zones[name]
-            demand_kw = decision.output * zone.power_kw
-            staging.share(facts.now_s, step_s, demand_kw, levels, self._headroom)
+        for name, zone in self.zones.items():
+            demand_kw = decisions[name].output * zone.power_kw
+            zone.staging.share(facts.now_s, step_s, demand_kw, levels, self._headroom)
         request.levels |= levels
         request.empty = self._empty
         return decisions
-
-    def _peers_c(self, climates: Mapping[str, Climate]) -> dict[str, float]:
-        """For each zone, the mean air of the others that keep its hours."""
-        means_c: dict[str, float] = {}
-        for group in self._peers:
-            air_c = {name: c for name in group if (c := climates[name].air.number) is not None}
-            if (others := len(air_c) - 1) > 0:
-                total_c = sum(air_c.values())
-                means_c |= {name: (total_c - own_c) / others for name, own_c in air_c.items()}
-        return means_c
 
     def _share_cap(self, decisions: dict[str, Decision], cap_kw: float) -> None:
         demand_kw = sum(each.output * self.zones[name].power_kw for name, each in decisions.items())

@@ -1,180 +1,134 @@
-"""A zone as a small linear network, per square metre of floor, with its unknown parameters.
+"""Learns a zone's response: a Kalman filter, linear in all that it estimates.
 
-Nothing here needs the zone's size: heat is counted in shares of its installed power.
+Temperature is the heat's terms times their gains, plus a *background*: all that weather, sun and
+machines do. The background wanders fast by day and slowly by night, so the gains are learned mostly
+from heat-ups in the dark and from quick switching, which the sun cannot imitate.
 """
 
-from typing import NamedTuple
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from daemon.cycle.hall.response import TERMS, usual_gains_k, weighed
 
-STEP_S = 240.0
-DAYLIGHT_H = range(7, 17)
-
-# GLOW is the heaters' lagged output; CORE is what stands behind the wall's surface, and machines;
-# FLOOR, SLAB and GROUND lie ever deeper; GAIN is sun, people and draughts, in W/m².
-# PEERS is how much warmer the air is in the zones that keep the same hours.
-STATES = 12
-GLOW, AIR, WALL, CORE, FLOOR, SLAB, GROUND, GLOBE, OUTDOOR, GAIN, PEERS, OUTPUT = range(STATES)
-
-GLOBE_AIR_SHARE = 0.38  # of a 150 mm globe's exchange, in still air
-_SEES_FLOOR = 0.4
-_GAIN_FADES_S = 7200.0
-# Each zone expects its peers to keep up with it. Otherwise one learns to start late and live off
-# the other, which then has to start ever earlier.
-_PEERS_CATCH_UP_S = 1800.0
+STEP_S = 300.0
+_LEVEL, _SLOPE = TERMS, TERMS + 1  # of the background, in °C and K/h
+_STEP_H = STEP_S / 3600
+_SIZE_DOUBT, _SHAPE_DOUBT = 0.6, 0.5  # of the first gains: all together, and each on its own
+_GAIN_DRIFT = 0.02  # in a day
+_LEAST_GAIN = 0.03  # of the first
+_SLOPE_FADES_H = 3.0
+_WANDER = {False: (0.05, 0.1), True: (0.3, 0.6)}  # of level and slope in an hour: quiet, lively
+_SENSOR_K, _FORM = 0.03, 0.05  # the last is the share of a change that five lags cannot follow
+_SURPRISE = 3.5  # standard deviations
+_JUDGED_OVER = 72  # steps
+_NOISE_K2 = 0.08**2
+_GOOD, _BAD = 0.5, 0.9  # its squared error, against that of expecting no change
+_KNOWN = 0.2  # of the quick gains
 
 
-class Prior(NamedTuple):
-    usual: float
-    spread: float  # standard deviation of its logarithm
-    low: float
-    high: float
-    unit: str
+class Model:
+    def __init__(self, radiant_share: float) -> None:
+        self._usual_k = usual_k = np.array(usual_gains_k(radiant_share))
+        self._mean = np.r_[usual_k, 0.0, 0.0]
+        self._covariance = np.zeros((TERMS + 2, TERMS + 2))
+        self.assume(usual_k.tolist(), 1.0)
+        self._transition = np.eye(TERMS + 2)
+        self._transition[_LEVEL:, _SLOPE] = _STEP_H, math.exp(-_STEP_H / _SLOPE_FADES_H)
+        self._noise = {
+            lively: np.diag(np.r_[_GAIN_DRIFT * usual_k / math.sqrt(24), wander] ** 2 * _STEP_H)
+            for lively, wander in _WANDER.items()
+        }
+        self.background_c = self.slope_k_h = 0.0
+        self.trusted = False
+        self._last: tuple[float, float] | None = None  # the reading, and the heat's part of it
+        self._error_k2 = self._change_k2 = 0.0
 
-
-PRIORS = {
-    "heat_to_floor": Prior(70, 0.5, 0.5, 600, "W/m²"),
-    "heat_to_walls": Prior(12, 0.7, 0.5, 300, "W/m²"),
-    "heat_to_air": Prior(40, 0.6, 1, 600, "W/m²"),
-    "direct_radiant": Prior(8, 0.6, 0.1, 50, "K"),
-    "heater_lag": Prior(300, 0.5, 45, 14_400, "s"),
-    "globe_lag": Prior(360, 0.04, 60, 1200, "s"),
-    "air_capacity": Prior(10e3, 0.4, 2.5e3, 60e3, "J/(m²·K)"),
-    "wall_capacity": Prior(35e3, 0.6, 5e3, 400e3, "J/(m²·K)"),
-    "core_capacity": Prior(150e3, 0.8, 10e3, 3e6, "J/(m²·K)"),
-    "floor_mass": Prior(1, 0.2, 0.2, 3, ""),
-    "ventilation": Prior(1.1, 0.7, 0.05, 30, "W/(m²·K)"),
-    "wall_loss": Prior(1.1, 0.6, 0.05, 15, "W/(m²·K)"),
-    "air_to_wall": Prior(5.5, 0.3, 1.5, 25, "W/(m²·K)"),
-    "wall_to_core": Prior(2, 1.2, 0.05, 100, "W/(m²·K)"),
-    "mixing": Prior(4, 1.0, 0.01, 60, "W/(m²·K)"),
-    # The share of the heaters that work. It takes up a failure, which so spoils nothing else.
-    "heater_effect": Prior(1, 0.03, 0.05, 1.05, ""),
-}
-INDEX = {name: index for index, name in enumerate(PRIORS)}
-
-
-class _Term(NamedTuple):
-    """state' += factor × (product of `times`) / (product of `over`) × (weighted sum of states)."""
-
-    state: int
-    drivers: dict[int, float]
-    factor: float = 1.0
-    times: tuple[str, ...] = ()
-    over: tuple[str, ...] = ()
-
-
-_CAPACITY = {
-    AIR: (1.0, "air_capacity"),
-    WALL: (1.0, "wall_capacity"),
-    CORE: (1.0, "core_capacity"),
-    FLOOR: (30e3, "floor_mass"),
-    SLAB: (160e3, "floor_mass"),
-    GROUND: (800e3, "floor_mass"),
-}
-
-
-def _heat(state: int, drivers: dict[int, float], factor: float, *times: str) -> _Term:
-    size, parameter = _CAPACITY[state]
-    return _Term(state, drivers, factor / size, times, (parameter,))
-
-
-def _link(one: int, other: int, factor: float, *times: str) -> list[_Term]:
-    ends = [(one, other), (other, one)]
-    return [_heat(a, {b: 1, a: -1}, factor, *times) for a, b in ends if a in _CAPACITY]
-
-
-_RADIATED = 1 - GLOBE_AIR_SHARE
-_TERMS = [
-    _Term(GLOW, {OUTPUT: 1}, times=("heater_effect",), over=("heater_lag",)),
-    _Term(GLOW, {GLOW: -1}, over=("heater_lag",)),
-    _heat(FLOOR, {GLOW: 1}, 1, "heat_to_floor"),
-    _heat(WALL, {GLOW: 1}, 1, "heat_to_walls"),
-    _heat(AIR, {GLOW: 1}, 1, "heat_to_air"),
-    _heat(FLOOR, {GAIN: 1}, 0.65),
-    _heat(WALL, {GAIN: 1}, 0.15),
-    _heat(AIR, {GAIN: 1}, 0.2),
-    _heat(AIR, {PEERS: 1}, 1, "mixing"),
-    *_link(AIR, OUTDOOR, 1, "ventilation"),
-    *_link(WALL, OUTDOOR, 1, "wall_loss"),
-    *_link(AIR, WALL, 1, "air_to_wall"),
-    *_link(WALL, CORE, 1, "wall_to_core"),
-    *_link(AIR, FLOOR, 2.5),  # W/(m²·K), ISO 6946
-    *_link(WALL, FLOOR, 4.6),  # long-wave exchange at room temperature
-    *_link(FLOOR, SLAB, 35, "floor_mass"),
-    *_link(SLAB, GROUND, 8, "floor_mass"),
-    _Term(
-        GLOBE,
-        {
-            GLOBE: -1,
-            AIR: GLOBE_AIR_SHARE,
-            FLOOR: _RADIATED * _SEES_FLOOR,
-            WALL: _RADIATED * (1 - _SEES_FLOOR),
-        },
-        over=("globe_lag",),
-    ),
-    _Term(GLOBE, {GLOW: 1}, _RADIATED, ("direct_radiant",), ("globe_lag",)),
-    _Term(GAIN, {GAIN: -1}, 1 / _GAIN_FADES_S),
-    _Term(PEERS, {PEERS: -1}, 1 / _PEERS_CATCH_UP_S),
-]
-
-
-def row(weights: dict[int, float]) -> Array:
-    return np.array([weights.get(state, 0.0) for state in range(STATES)])
-
-
-_INTO = np.array([row({term.state: 1}) for term in _TERMS]).T
-_DRIVERS = np.array([row(term.drivers) for term in _TERMS])
-_POWERS = np.array([[t.times.count(p) - t.over.count(p) for p in PRIORS] for t in _TERMS], float)
-# A step is eight trapezoids, short enough for a luminous heater. Rates are over half of one.
-_FACTORS = np.array([term.factor for term in _TERMS]) * STEP_S / 16
-_SHAPES = (_INTO.T[:, :, None] * _DRIVERS[:, None, :]).reshape(len(_TERMS), -1)
-_IDENTITY = np.eye(STATES)
-
-
-def _twice(matrix: Array, slopes: Array) -> tuple[Array, Array]:
-    return matrix @ matrix, slopes @ matrix + matrix @ slopes
-
-
-class Dynamics:
-    """One step of the network, and its slope against each parameter's logarithm."""
-
-    def __init__(self, logarithms: Array) -> None:
-        self.logarithms = logarithms.copy()
-        rates = _FACTORS * np.exp(_POWERS @ logarithms)
-        implicit = np.linalg.inv(_IDENTITY - (rates @ _SHAPES).reshape(STATES, STATES))
-        flows = ((_POWERS.T * rates) @ _SHAPES).reshape(-1, STATES, STATES)
-        half, half_slopes = _twice(
-            *_twice(2 * implicit - _IDENTITY, 2 * implicit @ flows @ implicit)
+    def assume(self, gains_k: list[float], doubt: float) -> None:
+        """Starts from these gains, with this share of the first doubt."""
+        self.gains_k = gains_k
+        self._mean[:TERMS] = gains = np.maximum(gains_k, _LEAST_GAIN * self._usual_k)
+        shape = np.diag((_SHAPE_DOUBT * np.maximum(gains, self._usual_k)) ** 2)
+        self._covariance[:TERMS, :TERMS] = doubt**2 * (
+            _SIZE_DOUBT**2 * np.outer(gains, gains) + shape
         )
-        self.transition, slopes = _twice(half, half_slopes)
-        self._slopes = slopes.reshape(-1, STATES)
-        self._nudge = half[:, OUTPUT] - self.transition[:, OUTPUT] / 2
-        self._nudge[OUTPUT] = 0.0
-        self._nudge_slopes = half_slopes[:, :, OUTPUT] - slopes[:, :, OUTPUT] / 2
 
-    def after(self, state: Array, rising: float) -> Array:
-        """The next state, where the output rises by this much in the middle of the step."""
-        following: Array = self.transition.dot(state) + rising * self._nudge
-        return following
+    def doubt_k(self, terms: Sequence[float]) -> float:
+        """The standard deviation of what these terms add."""
+        weights = np.array(terms)
+        return math.sqrt(max(float(weights @ self._covariance[:TERMS, :TERMS] @ weights), 0.0))
 
-    def sensitivity(self, state: Array, rising: float) -> Array:
-        """How that state moves with each parameter's logarithm."""
-        moves: Array = self._slopes.dot(state).reshape(-1, STATES) + rising * self._nudge_slopes
-        return moves.T
+    def lose_track(self) -> None:
+        """Whatever the temperature does until the next step says nothing of the gains."""
+        self._last, self.slope_k_h = None, 0.0
 
+    def learn(self, terms: list[float], read_c: float, lively: bool) -> None:
+        """Takes means over one step."""
+        heated_k = weighed(self.gains_k, terms)
+        if self._last is None:
+            self._begin(terms, read_c - heated_k)
+        else:
+            self._correct(terms, read_c, lively, heated_k - self._last[1], read_c - self._last[0])
+        *self.gains_k, self.background_c, self.slope_k_h = self._mean.tolist()
+        self._last = read_c, weighed(self.gains_k, terms)
 
-def felt_row(direct_k: float, air_weight: float) -> Array:
-    """Operative temperature as a person feels it now."""
-    rest = 1 - air_weight
-    floor, wall = rest * _SEES_FLOOR, rest * (1 - _SEES_FLOOR)
-    return row({AIR: air_weight, FLOOR: floor, WALL: wall, GLOW: rest * direct_k})
+    def snapshot(self) -> dict[str, Any]:
+        return {
+            "mean": self._mean.tolist(),
+            "covariance": self._covariance.tolist(),
+            "record": [self.trusted, self._error_k2, self._change_k2],
+        }
 
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        """Raises ValueError for what this model cannot have saved."""
+        mean, covariance = np.array(saved["mean"], float), np.array(saved["covariance"], float)
+        fits = (mean.shape, covariance.shape) == (self._mean.shape, self._covariance.shape)
+        if not (fits and np.isfinite(covariance + mean).all() and mean[:TERMS].min() > 0):
+            raise ValueError("the saved model does not fit")
+        self._mean, self._covariance = mean, covariance
+        *self.gains_k, self.background_c, _ = mean.tolist()
+        self.trusted, self._error_k2, self._change_k2 = saved["record"]
 
-def measured_row(air_weight: float) -> Array:
-    """Operative temperature as air and a lagging globe give it."""
-    of_globe = (1 - air_weight) / _RADIATED
-    return row({AIR: 1 - of_globe, GLOBE: of_globe})
+    def _begin(self, terms: list[float], background_c: float) -> None:
+        """The background is the reading less the heat's part, so it shares that part's doubt."""
+        covariance, weights = self._covariance, np.array(terms)
+        shared = -covariance[:TERMS, :TERMS] @ weights
+        self._mean[_LEVEL:] = background_c, 0.0
+        covariance[_LEVEL:] = covariance[:, _LEVEL:] = 0.0
+        covariance[_LEVEL, :TERMS] = covariance[:TERMS, _LEVEL] = shared
+        covariance[_LEVEL, _LEVEL], covariance[_SLOPE, _SLOPE] = 0.1 - shared @ weights, 1.0
+
+    def _correct(
+        self, terms: list[float], read_c: float, lively: bool, heated_k: float, change_k: float
+    ) -> None:
+        mean = self._transition.dot(self._mean)
+        covariance = self._transition.dot(self._covariance).dot(self._transition.T)
+        covariance += self._noise[lively]
+        covariance[_LEVEL, _LEVEL] += (_FORM * heated_k) ** 2
+        row = np.array([*terms, 1.0, 0.0])
+        error_k, cross = read_c - float(row.dot(mean)), covariance.dot(row)
+        expected_k2 = float(row.dot(cross)) + _SENSOR_K**2
+        if error_k**2 > _SURPRISE**2 * expected_k2:  # a door or a cloud: the background's doing
+            covariance[_LEVEL, _LEVEL] += error_k**2
+            covariance[_SLOPE, _SLOPE] += error_k**2
+            cross, expected_k2 = covariance.dot(row), expected_k2 + error_k**2
+        mean += cross * (error_k / expected_k2)
+        if (gains := mean[:TERMS]).min() < _LEAST_GAIN * self._usual_k.max():
+            lifted = np.maximum(gains, _LEAST_GAIN * self._usual_k)
+            mean[_LEVEL] -= (lifted - gains).dot(row[:TERMS])
+            mean[:TERMS] = lifted
+        self._mean = mean
+        covariance -= cross[:, None] * (cross / expected_k2)
+        self._covariance = (covariance + covariance.T) / 2
+        self._judge(error_k, change_k)
+
+    def _judge(self, error_k: float, change_k: float) -> None:
+        self._error_k2 += (error_k**2 - self._error_k2) / _JUDGED_OVER
+        self._change_k2 += (change_k**2 - self._change_k2) / _JUDGED_OVER
+        if self.trusted:
+            self.trusted = self._error_k2 < _BAD * self._change_k2 + _NOISE_K2
+        elif self._error_k2 < _GOOD * self._change_k2:
+            quick = [1.0, 0.5, 0.1, 0.0, 0.0]
+            self.trusted = self.doubt_k(quick) < _KNOWN * weighed(self.gains_k, quick)

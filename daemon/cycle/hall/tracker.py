@@ -1,106 +1,147 @@
-"""Feeds a zone's estimator from the cycle, at the estimator's own slower pace."""
+"""Follows one zone: the heat that it has had, its model, and its past days."""
 
+import math
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from operator import add, sub
+from typing import Any
+
+import numpy as np
 
 from daemon.base.points import Quality, Reading
-from daemon.cycle.hall.estimator import Estimator, Observation
-from daemon.cycle.hall.model import AIR, STEP_S, row
+from daemon.cycle.hall.days import Days
+from daemon.cycle.hall.forecast import Forecast
+from daemon.cycle.hall.inherited import gains_of_network
+from daemon.cycle.hall.model import STEP_S, Model
+from daemon.cycle.hall.response import TERMS, Ahead, Heat, weighed
 from daemon.cycle.measure.climate import Climate
-from daemon.site.tables.heaters import HeaterSection
-from daemon.site.tables.zones import ZoneSection
-from models.comfort.globe import air_weight
+from daemon.site.model import Site
 
-_LONGEST_GAP_S = 3 * 86_400.0  # beyond it, the hidden temperatures are guessed afresh
-_MODEL_DOUBT = 0.3  # of what the model adds to the air
-_AIR = row({AIR: 1})
-
-
-class Circumstances(NamedTuple):
-    outdoor_c: float | None
-    daytime: bool
-    peers_c: float | None  # mean air of the other zones that keep the same hours
+_GLOBE_S, _QUICK_SENSOR_S = (
+    300.0,
+    60.0,
+)  # with which measured operative temperature follows the true
+_INHERITED_DOUBT = 0.5
+_SPREAD_KEPT = math.exp(-STEP_S / (5 * 86_400))
+_SPREAD_DOUBT_K, _SPREAD_DOUBT = 0.5, 0.3
 
 
 class Tracker:
-    def __init__(self, zone: ZoneSection, heaters: Sequence[HeaterSection]) -> None:
-        power_kw = sum(heater.installed_kw for heater in heaters)
-        self.estimator = Estimator(
-            sum(heater.response_s * heater.installed_kw for heater in heaters) / power_kw,
-            sum(heater.radiant_fraction * heater.installed_kw for heater in heaters) / power_kw,
-            air_weight(zone.air_speed_m_s),
-        )
+    def __init__(self, site: Site, name: str) -> None:
+        zone = site.zones[name]
+        heaters = [site.heaters[each] for each in zone.heaters]
+        shares = [it.installed_kw / sum(h.installed_kw for h in heaters) for it in heaters]
         self._senses_radiation = bool(zone.globe or zone.surfaces)
-        self.controlled_row = _AIR  # the weights of the temperature that is held at the target
-        self.age_s = 0.0  # of the estimate
-        self.steps = 0
-        self.measured_c: float | None = None  # at the estimate, if no sensor was missing
-        self._heat_s = 0.0  # output × time since the estimate
-        self._moment_s2 = 0.0  # the same, weighted by when it came
-        self._usual = True
+        lags = zone.globe and not site.sensors[zone.globe].lag_s
+        self.heat = Heat(
+            weighed(shares, [it.response_s for it in heaters]),
+            _GLOBE_S if lags else _QUICK_SENSOR_S,
+        )
+        radiant_share = weighed(shares, [it.radiant_fraction for it in heaters])
+        self.model = Model(radiant_share if self._senses_radiation else 0.05)
+        self.days = Days()
+        self.forecast: Forecast | None = None
+        self.steps = 0  # of the model
+        # Normal equations for operative less air temperature, on 1 and the heat's terms.
+        usual_k = [0.0, 4 * radiant_share, -1.0, 0.0, 0.0, 0.0]
+        self._spread = np.column_stack((np.eye(TERMS + 1), usual_k))
+        self._first_spread = self._spread * (1 - _SPREAD_KEPT)
+        self._begin()
 
     @property
-    def controlled_c(self) -> float:
-        return float(self.controlled_row @ self.estimator.state)
+    def due_s(self) -> float:
+        """From the last `follow` to the model's next step."""
+        return STEP_S - self._age_s
 
-    def add(self, step_s: float, output: float, usual: bool) -> bool:
-        """Counts a cycle's heat, and says whether `update` is due."""
-        self.age_s += step_s
-        self._heat_s += output * step_s
-        self._moment_s2 += output * step_s * (self.age_s - step_s / 2)
-        self._usual &= usual
-        return self.age_s >= STEP_S - 1e-6 or not (self.estimator.ready and self.steps)
+    def _begin(self) -> None:
+        self._age_s, self._count, self._usual = 0.0, 0, True
+        self._sums = [0.0] * (TERMS + 2)
 
-    def update(self, climate: Climate, around: Circumstances) -> None:
-        steps = int(self.age_s / STEP_S + 1e-6)
-        output = self._heat_s / self.age_s if self.age_s else 0.0
-        air_c, radiant_c = climate.air.number, climate.radiant.number
-        whole = air_c is not None and (radiant_c is not None or not self._senses_radiation)
-        from_air_alone = air_c is not None and radiant_c is None
-        seen = Observation(
-            output,
-            air_c,
-            None if from_air_alone else climate.operative.number,
-            around.outdoor_c,
-            around.daytime,
-            self._usual and whole and steps <= 2,
-            0.0 if air_c is None or around.peers_c is None else around.peers_c - air_c,
-            8 * (self._moment_s2 / self.age_s**2 - output / 2) if steps == 1 else 0.0,
-        )
-        self.pass_unseen((steps - 1) * STEP_S, output)
-        if steps:
-            self.estimator.step(seen)
+    def follow(
+        self,
+        posix_s: float,
+        step_s: float,
+        climate: Climate,
+        usual: bool,
+        occupied: bool,
+        lively: bool,
+    ) -> None:
+        """After `heat` has been told. While things are not `usual`, nothing is learned."""
+        air_c, read_c = climate.air.number, climate.operative.number
+        whole = not self._senses_radiation or climate.radiant.value is not None
+        self._age_s += step_s
+        if usual and whole and air_c is not None and read_c is not None:
+            self._sums = list(map(add, self._sums, (read_c, air_c, *self.heat.read)))
+            self._count += 1
         else:
-            self.estimator.correct(seen)
-        self.age_s -= steps * STEP_S
-        self._heat_s, self._usual = output * self.age_s, True
-        self._moment_s2 = self._heat_s * self.age_s / 2
-        self.measured_c = climate.operative.number if whole else None
-        self.steps += self.estimator.ready
-        if self._senses_radiation:
-            self.controlled_row = self.estimator.felt_row()
-
-    def pass_unseen(self, gap_s: float, output: float = 0.0) -> None:
-        if gap_s > _LONGEST_GAP_S:
-            self.estimator.forget_temperatures()
+            self._usual = False
+        if self._age_s < STEP_S - step_s / 2:
             return
-        for _ in range(round(gap_s / STEP_S)):
-            self.estimator.step(Observation(output, None, None))
+        self.steps += 1
+        if self._usual:
+            read_c, air_c, *terms = (it / self._count for it in self._sums)
+            self.model.learn(terms, read_c, lively)
+            if self.days.is_due(posix_s):
+                self.days.note(posix_s, read_c, occupied, terms, self.forecast)
+                row = np.array([1.0, *terms, read_c - air_c])
+                self._spread = (
+                    _SPREAD_KEPT * self._spread + np.outer(row[:-1], row) + self._first_spread
+                )
+        else:
+            self.model.lose_track()
+        self._begin()
+
+    def felt_c(self, read_c: float) -> float:
+        """Without the sensors' lag, and without the ripple of switching."""
+        heat, gains_k = self.heat, self.model.gains_k
+        return (
+            read_c
+            + weighed(gains_k, list(map(sub, heat.felt, heat.read)))
+            - weighed(gains_k, heat.ripple)
+        )
+
+    def change(self, ahead: Ahead) -> list[float]:
+        """Of each term, with no more heat."""
+        felt, (glow, air) = self.heat.felt, self.heat.ripple
+        smooth = [felt[0] - glow, felt[1] - air, *felt[2:]]
+        return list(map(sub, ahead.after(smooth, 0.0), smooth))
 
     def completed(self, climate: Climate) -> Climate:
-        """With the globe lost, operative temperature is the air's plus what the model adds."""
-        air_c = climate.air.number
-        lost = self._senses_radiation and climate.radiant.value is None
-        if not lost or air_c is None or not self.estimator.ready:
+        """With the globe lost, operative temperature is the air's plus what is usual for the heat."""
+        if not self._senses_radiation or climate.radiant.value is not None:
             return climate
-        weights = self.controlled_row - _AIR
-        added_k = float(weights @ self.estimator.state)
-        doubt_k = 2 * self.estimator.doubt(weights) + _MODEL_DOUBT * abs(added_k)
+        if (air_c := climate.air.number) is None:
+            return climate
+        weights_k = np.linalg.solve(self._spread[:, :-1], self._spread[:, -1]).tolist()
+        added_k = weighed(weights_k, [1.0, *self.heat.read])
+        doubt_k = _SPREAD_DOUBT_K + _SPREAD_DOUBT * abs(added_k) + (climate.air.uncertainty or 0.0)
         reason = "from air and the zone's model"
-        uncertainty = doubt_k + (climate.air.uncertainty or 0.0)
-        operative = Reading(air_c + added_k, "°C", Quality.UNCERTAIN, reason, uncertainty)
+        operative = Reading(air_c + added_k, "°C", Quality.UNCERTAIN, reason, doubt_k)
         return climate._replace(operative=operative)
 
+    def snapshot(self) -> dict[str, Any]:
+        return {
+            "response": self.model.snapshot(),
+            "heat": [self.heat.felt, self.heat.read],
+            "days": self.days.snapshot(),
+            "spread": self._spread.tolist(),
+        }
+
     def restore(self, saved: Mapping[str, Any], gap_s: float) -> None:
-        self.estimator.restore(saved)
-        self.pass_unseen(gap_s if gap_s >= 0 else float("inf"))
+        if "response" not in saved:
+            gains_k = gains_of_network(
+                saved["model"], self.heat.heater_lag_s, self._senses_radiation
+            )
+            self.model.assume(gains_k, _INHERITED_DOUBT)
+            return
+        self.model.restore(saved["response"])
+        self.days.restore(saved["days"])
+        self._spread = np.array(saved["spread"], float).reshape(self._spread.shape)
+        self.heat.felt, self.heat.read = (_terms(it) for it in saved["heat"])
+        if gap_s > 0:
+            self.heat.add(gap_s, 0.0)
+
+
+def _terms(saved: Sequence[float]) -> list[float]:
+    if len(saved) != TERMS or not all(-0.1 <= it <= 1.1 for it in saved):
+        raise ValueError("the saved heat does not fit")
+    return list(saved)

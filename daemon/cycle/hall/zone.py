@@ -1,5 +1,6 @@
 """One zone's control: estimate, aim and plan, with feedback and limits around them."""
 
+import math
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -7,9 +8,10 @@ from typing import Any, NamedTuple
 from daemon.base.points import Reading
 from daemon.cycle.hall.aims import Aim, Aims
 from daemon.cycle.hall.limp import Limping
-from daemon.cycle.hall.model import DAYLIGHT_H
+from daemon.cycle.hall.pace import period_s
 from daemon.cycle.hall.planner import Plan, Planner
-from daemon.cycle.hall.tracker import Circumstances, Tracker
+from daemon.cycle.hall.staging import Staging
+from daemon.cycle.hall.tracker import Tracker
 from daemon.cycle.heaters import Heater
 from daemon.cycle.measure.climate import Climate
 from daemon.cycle.measure.comfort import asymmetry_k, humidity_pct
@@ -17,10 +19,12 @@ from daemon.cycle.safety.terms import Limp
 from daemon.site.model import Site
 from models.comfort.pmv import operative_for_pmv
 
-# However wrong the model, a measured error this large decides alone; half of it begins to count.
-_SURE_K = 3.0
+_PLAN_EVERY_S = 30.0
+_RESTING_K, _RESTING_S = 1.5, 3600.0  # above the target, and before a start
+_DAYLIGHT_H = range(7, 19)
+_ARRIVAL_S, _ARRIVAL_PERIOD_S = 900.0, 360.0
 _LIMIT_BAND_K = 1.0  # output falls from all to nothing over this band below a comfort limit
-_PMV_EVERY = 5  # estimator steps
+_REVIEW_EVERY = 4  # of the model's steps
 
 
 class Decision(NamedTuple):
@@ -29,6 +33,7 @@ class Decision(NamedTuple):
     occupied: bool
     reason: str
     planned_start_s: float | None  # POSIX
+    by_model: bool = False  # or else by plain feedback
 
 
 class ZoneControl:
@@ -38,10 +43,14 @@ class ZoneControl:
         self._heaters = heaters
         self.power_kw = sum(heater.section.installed_kw for heater in heaters)
         self.aims = Aims(zone, site.timezone, site.site.holidays)
-        self.tracker = Tracker(zone, [heater.section for heater in heaters])
+        self.tracker = Tracker(site, name)
+        self.staging = Staging(heaters)
         self.planner = Planner(self.tracker, zone.max_lead_h * 3600, zone.coast_k)
+        self._step = max(it.section.lowest_level * it.section.installed_kw for it in heaters)
+        self._period_s = self._pace()
         self._plan = Plan(0.0, None, "starting")
-        self._planned_for: tuple[int, Aim] | None = None
+        self._planned_for: Aim | None = None
+        self._age_s = self._heat_s = self._unplanned_s = 0.0
         self._door_open_s = self._given = 0.0
         self._limping: Limping | None = None
 
@@ -51,23 +60,29 @@ class ZoneControl:
         step_s: float,
         climate: Climate,
         readings: Mapping[str, Reading],
-        peers_c: float | None,
         trusted: bool,
     ) -> Climate:
         """Learns from the cycle that has passed, and fills in for a lost globe."""
-        zone = self.aims.zone
+        zone, tracker = self.aims.zone, self.tracker
         door_open = zone.door is not None and bool(readings[zone.door].value)
         self._door_open_s = self._door_open_s + step_s if door_open else 0.0
         heat_kw = sum([heater.level * heater.section.installed_kw for heater in self._heaters])
         self._given = heat_kw / self.power_kw
-        if self.tracker.add(step_s, self._given, trusted and not door_open):
-            hour = datetime.fromtimestamp(posix_s, self._timezone).hour
-            outdoor_c = readings[zone.outdoor].number if zone.outdoor else None
-            daytime = self.aims.occupied or hour in DAYLIGHT_H
-            self.tracker.update(climate, Circumstances(outdoor_c, daytime, peers_c))
-            if zone.comfort_pmv is not None and self.tracker.steps % _PMV_EVERY == 1:
-                self._follow_pmv(zone.comfort_pmv, readings)
-        return self.tracker.completed(climate)
+        self._age_s += step_s
+        self._heat_s += self._given * step_s
+        every_s = tracker.due_s if self._is_resting(posix_s, climate) else _PLAN_EVERY_S
+        if (age_s := self._age_s) >= every_s - step_s / 2:
+            ripple = self.staging.take_surplus_kj() / self.power_kw / age_s
+            tracker.heat.add(age_s, self._heat_s / age_s, ripple)
+            occupied, steps = self.aims.occupied, tracker.steps
+            lively = occupied or datetime.fromtimestamp(posix_s, self._timezone).hour in _DAYLIGHT_H
+            tracker.follow(posix_s, age_s, climate, trusted and not door_open, occupied, lively)
+            self._age_s, self._heat_s, self._unplanned_s = 0.0, 0.0, age_s
+            if tracker.steps != steps and tracker.steps % _REVIEW_EVERY == 1:
+                self._period_s = self._pace()
+                if zone.comfort_pmv is not None:
+                    self._follow_pmv(zone.comfort_pmv, readings)
+        return tracker.completed(climate)
 
     def decide(
         self, posix_s: float, climate: Climate, readings: Mapping[str, Reading], most: float
@@ -77,20 +92,24 @@ class ZoneControl:
         if self._door_open_s > zone.door_delay_s and aim.target_c is not None:
             aim = Aim(zone.frost_c, "frost protection, while the door is open")
         operative_c = climate.operative.number
-        if operative_c is None or not self.tracker.estimator.ready:
+        if operative_c is None:
+            self._planned_for = None
             return Decision(0.0, aim.target_c, self.aims.occupied, aim.reason, None)
-        if self._planned_for != (self.tracker.steps, aim):
-            self._planned_for = self.tracker.steps, aim
-            self._plan = self.planner.plan(posix_s, aim, most)
+        if self._unplanned_s or self._planned_for != aim:
+            arrival_s = min((aim.next_s or math.inf) - posix_s, posix_s - self.planner.arrived_s)
+            self.staging.period_s = self._period_s
+            if arrival_s < _ARRIVAL_S:  # people feel these minutes, and not the mean of an hour
+                self.staging.period_s, self.tracker.heat.ripple = _ARRIVAL_PERIOD_S, [0.0, 0.0]
+            self._plan = self.planner.plan(posix_s, self._unplanned_s, aim, operative_c, most)
+            self._planned_for, self._unplanned_s = aim, 0.0
         output, target_c, reason, start_s = self._plan
-        if target_c is not None and aim.target_c is not None:
-            output = max(output, 2 * (aim.target_c - operative_c) / _SURE_K - 1)
-            output = min(output, 2 - 2 * (operative_c - target_c) / _SURE_K)
         output = min(max(output, 0.0), 1.0)
         for ceiling, limit in self._ceilings(climate, readings):
             if output > max(ceiling, 0.0):
                 output, reason = max(ceiling, 0.0), f"{reason}, held back by the {limit} limit"
-        return Decision(output, target_c, self.aims.occupied, reason, start_s)
+        return Decision(
+            output, target_c, self.aims.occupied, reason, start_s, self.tracker.model.trusted
+        )
 
     def within(
         self, limp: Limp | None, decision: Decision, climate: Climate, step_s: float
@@ -105,11 +124,24 @@ class ZoneControl:
         return decision._replace(output=output, reason=f"limp mode: {limp.why}")
 
     def snapshot(self) -> dict[str, Any]:
-        return {"model": self.tracker.estimator.snapshot(), **self.planner.snapshot()}
+        return self.tracker.snapshot() | self.planner.snapshot()
 
     def restore(self, saved: Mapping[str, Any], gap_s: float) -> None:
-        self.tracker.restore(saved["model"], gap_s)
-        self.planner.restore(saved)
+        self.tracker.restore(saved, gap_s)
+        self.planner.restore(saved, gap_s)
+        self._period_s = self._pace()
+
+    def _is_resting(self, posix_s: float, climate: Climate) -> bool:
+        """No heat is given or will soon be wanted, so the model's own steps are often enough."""
+        plan, read_c = self._plan, climate.operative.number
+        if self._heat_s or plan.output > 0 or read_c is None:
+            return False
+        warm = plan.target_c is None or read_c > plan.target_c + _RESTING_K
+        return warm and (plan.start_s is None or posix_s < plan.start_s - _RESTING_S)
+
+    def _pace(self) -> float:
+        gains_k, lag_s = self.tracker.model.gains_k, self.tracker.heat.heater_lag_s
+        return period_s(gains_k, lag_s, self._step / self.power_kw)
 
     def _ceilings(
         self, climate: Climate, readings: Mapping[str, Reading]

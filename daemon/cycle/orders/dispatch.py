@@ -8,7 +8,7 @@ from daemon.base.instant import Instant
 from daemon.cycle.alarms import Annunciator
 from daemon.cycle.furnace.control import FurnaceControl
 from daemon.cycle.hall.control import HallControl
-from daemon.cycle.hall.planner import Forecast
+from daemon.cycle.hall.forecast import Forecast
 from daemon.cycle.orders import furnaces, values, zones
 from daemon.cycle.safety.latches import Latches
 
@@ -66,7 +66,7 @@ class Dispatcher:
     def _expect(self, forecast: Forecast | None) -> None:
         self._forecast = forecast
         for zone in self._hall.zones.values():
-            zone.planner.forecast = forecast
+            zone.tracker.forecast = forecast
 
     def _reset(self, alarm_id: str) -> None:
         failed = [

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from daemon.base.command import RefusedError
 from daemon.base.instant import Instant
 from daemon.cycle.hall.aims import Aims
-from daemon.cycle.hall.planner import Forecast
+from daemon.cycle.hall.forecast import Forecast
 from daemon.cycle.orders import values
 from daemon.site.tables.zones import Mode, ZoneSection
 

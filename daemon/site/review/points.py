@@ -9,7 +9,7 @@ from daemon.site.tables.furnaces import FurnaceSection
 from daemon.site.tables.zones import ZoneSection
 from daemon.site.wiring import all_setpoints, contactors
 
-_ZONE_TEXTS = "reason", "planned_start", "mode", "schedule", "override_until"
+_ZONE_TEXTS = "reason", "planned_start", "in_charge", "mode", "schedule", "override_until"
 _FURNACE_TEXTS = "state", "reason", "programme", "run/result"
 _DEVICE = "online", "requests", "timeouts", "bad_frames", "refusals"
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from daemon.cycle.hall.estimator import Estimator, Observation, Parameter
-from daemon.cycle.hall.model import DAYLIGHT_H, STATES, STEP_S, Array
+from daemon.cycle.hall.network import DAYLIGHT_H, STATES, STEP_S, Array
 from daemon.files.zone_log import ZoneLog
+from daemon.tools.identify.estimator import Estimator, Observation, Parameter
 
 HORIZONS_H = (1, 4, 12, 24)
 

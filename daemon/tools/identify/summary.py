@@ -7,8 +7,8 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from daemon.base.errors import InputError
-from daemon.cycle.hall.estimator import Estimator
 from daemon.files.zone_log import ZoneLog
+from daemon.tools.identify.estimator import Estimator
 from daemon.tools.identify.fitting import Fit, UnfitLogError, fit_log
 from models.heating.kinds import KINDS, Kind
 

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from daemon.cycle.hall.model import GLOW, INDEX, OUTPUT, PRIORS, STATES, Dynamics, row
+from daemon.cycle.hall.network import GLOW, INDEX, OUTPUT, PRIORS, STATES, Dynamics, row
 
 
 def logarithms(lag_s):

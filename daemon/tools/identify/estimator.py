@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from daemon.cycle.hall import model
-from daemon.cycle.hall.model import (
+from daemon.cycle.hall import network
+from daemon.cycle.hall.network import (
     AIR,
     CORE,
     FLOOR,
@@ -112,7 +112,7 @@ class Estimator:
         self._jacobian[_EFFECT, _EFFECT] = _EFFECT_KEPT
         self._air_weight = air_weight
         rows = {"air": row({AIR: 1}), "globe": row({GLOBE: 1}), "outdoor": row({OUTDOOR: 1})}
-        rows["operative"] = model.measured_row(air_weight)
+        rows["operative"] = network.measured_row(air_weight)
         self._rows = {what: np.pad(weights, (0, len(PRIORS))) for what, weights in rows.items()}
         self._calm_steps = self._learned_steps = 0
         self._solve(logarithms)
@@ -206,7 +206,7 @@ class Estimator:
     def _solve(self, logarithms: Array) -> None:
         self.dynamics = Dynamics(logarithms)
         self._jacobian[:STATES, :STATES] = self.dynamics.transition
-        self._felt_row = model.felt_row(self.value("direct_radiant"), self._air_weight)
+        self._felt_row = network.felt_row(self.value("direct_radiant"), self._air_weight)
 
     def _recall_first_guess(self) -> None:
         """Takes it in as a weak measurement, which also bounds the doubt over a summer."""
