@@ -1,4 +1,4 @@
-"""How often burners may start. A start has a price, which is set against the ripple that it saves."""
+"""How often burners may start. A start has a price, set against the ripple that it saves."""
 
 import math
 from collections.abc import Sequence

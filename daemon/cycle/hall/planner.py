@@ -13,8 +13,8 @@ from daemon.cycle.hall.tracker import Tracker
 _OVER_K = 0.5  # a heat-up never aims further than this above the target on its way
 # Zones that heat up for one shift lean on each other's warmth. So that none learns to start ever
 # later and live off another, one that will soon have to start joins in at once.
-_JOINS_AT = 0.85
-_TOO_SOON = 0.7  # a heat-up that needs only this much of its power is put off
+_JOINS_AT = 0.88
+_TOO_SOON = 0.8  # a heat-up that needs only this much of its power is put off
 _SOONEST = 0.4  # of the regulator's horizon: the nearest that is aimed at
 _EASING_S = 1800.0  # before a shift's end
 _AMPLE_K = 3.0  # so far above the target that there is nothing to work out
@@ -149,7 +149,7 @@ class Planner:
         """Once a heat-up has ended, its outcome sets the next one's margin."""
         if self._heating is None or self._heating == (aim.next_s, aim.next_c):
             return
-        (shift_s, target_c), self._heating, self._planned = self._heating, None, None
+        (shift_s, _), self._heating, self._planned = self._heating, None, None
         if 0 <= posix_s - shift_s < _ON_THE_DOT_S:
             self.arrived_s = shift_s
             self._start.arrived(read_c)

@@ -38,7 +38,8 @@ class Regulator:
     def by_model(self, target_c: float, read_c: float, ahead: Ahead) -> float:
         """The steady output that meets the target then. It may lie outside 0 to 1.
 
-        Cold walls lower what the zone would come to, so they get more radiation; as they warm it eases.
+        Cold walls lower what the zone would come to, so they get more radiation. As they warm,
+        it eases.
         """
         tracker, model = self._tracker, self._tracker.model
         free_c = tracker.felt_c(read_c) + weighed(model.gains_k, tracker.change(ahead))

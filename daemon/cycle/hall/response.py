@@ -1,4 +1,4 @@
-"""How a zone answers its heat: a sum of five lags, whose times are fixed and whose sizes are learned.
+"""How a zone answers its heat: a sum of five lags, of fixed times and learned sizes.
 
 No lag is learned, so none can be learned wrongly. Heat is a share of the zone's power.
 """

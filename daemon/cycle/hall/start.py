@@ -14,8 +14,8 @@ _BAD_DAY = 2.2  # standard deviations
 _FORM = 0.04  # of the rise to come: what five lags cannot follow
 _MOST_DOUBT = 0.15  # of that rise: a first heat-up teaches soon enough to be put right
 # Doubt grows with the time ahead, and early heat is mostly lost by the shift. So a margin is never
-# more than the first part of a heat-up gives.
-_FIRST_PART, _FIRST_PART_S = 0.25, 600.0
+# more than the first part of a heat-up gives. Where that gives next to nothing, it aims low.
+_FIRST_PART, _FIRST_PART_S = 0.25, (600.0, 7200.0)
 _FIRST_ARRIVALS, _REMEMBERED = 2.0, 15.0  # as how many the first guess counts; and the most
 _LEAST_SCATTER, _WORST_MISS = 0.3, 3.0
 _FURTHEST_S = 4 * 86_400.0
@@ -97,16 +97,15 @@ class Start:
         rise_k = abs(weighed(model.gains_k, terms))
         gains_k = min(model.doubt_k(terms), _MOST_DOUBT * rise_k)
         self._doubt_k = math.hypot(drift_doubt_k, gains_k, _FORM * rise_k)
-        if (margin_k := self.caution * self._doubt_k - _ALLOWED_K) <= 0:
-            return 0.0
-        rest_s = max((1 - _FIRST_PART) * ahead.time_s - _FIRST_PART_S, 0.0)
-        rest = Ahead(self._tracker.heat.heater_lag_s, rest_s)
-        return min(margin_k, weighed(model.gains_k, ahead.rise) - weighed(model.gains_k, rest.rise))
+        first_s = min(_FIRST_PART * ahead.time_s + _FIRST_PART_S[0], _FIRST_PART_S[1])
+        rest = Ahead(self._tracker.heat.heater_lag_s, max(ahead.time_s - first_s, 0.0))
+        first_k = weighed(model.gains_k, ahead.rise) - weighed(model.gains_k, rest.rise)
+        return min(max(self.caution * self._doubt_k, _ALLOWED_K), first_k) - _ALLOWED_K
 
     def _short_k(
         self, posix_s: float, shift_s: float, target_c: float, read_c: float, ahead: Ahead
     ) -> tuple[float, float, list[float]]:
-        """How short the zone would be with no more heat; the doubt in that; and the terms' change."""
+        """How short the zone would be with no more heat; the doubt in that; the terms' change."""
         tracker, gains_k = self._tracker, self._tracker.model.gains_k
         if self._drift_for[0] != tracker.steps or abs(self._drift_for[1] - shift_s) > STEP_S:
             self._drift_for, self._drift_over_s = (tracker.steps, shift_s), ahead.time_s

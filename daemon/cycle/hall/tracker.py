@@ -20,6 +20,7 @@ _GLOBE_S, _QUICK_SENSOR_S = (
     300.0,
     60.0,
 )  # with which measured operative temperature follows the true
+_UNFELT = 0.035  # of the beam
 _INHERITED_DOUBT = 0.5
 _SPREAD_KEPT = math.exp(-STEP_S / (5 * 86_400))
 _SPREAD_DOUBT_K, _SPREAD_DOUBT = 0.5, 0.3
@@ -38,6 +39,7 @@ class Tracker:
         )
         radiant_share = weighed(shares, [it.radiant_fraction for it in heaters])
         self.model = Model(radiant_share if self._senses_radiation else 0.05)
+        self._unfelt = _UNFELT if zone.globe else 0.0
         self.days = Days()
         self.forecast: Forecast | None = None
         self.steps = 0  # of the model
@@ -90,6 +92,10 @@ class Tracker:
             self.model.lose_track()
         self._begin()
 
+    def on_people_c(self, read_c: float) -> float:
+        """A standing person shows less of themselves to heaters overhead than a globe does."""
+        return read_c - self._unfelt * self.model.gains_k[0] * self.heat.read[0]
+
     def felt_c(self, read_c: float) -> float:
         """Without the sensors' lag, and without the ripple of switching."""
         heat, gains_k = self.heat, self.model.gains_k
@@ -106,7 +112,7 @@ class Tracker:
         return list(map(sub, ahead.after(smooth, 0.0), smooth))
 
     def completed(self, climate: Climate) -> Climate:
-        """With the globe lost, operative temperature is the air's plus what is usual for the heat."""
+        """With the globe lost, operative temperature is the air's plus what the heat adds."""
         if not self._senses_radiation or climate.radiant.value is not None:
             return climate
         if (air_c := climate.air.number) is None:

@@ -100,7 +100,8 @@ class ZoneControl:
             self.staging.period_s = self._period_s
             if arrival_s < _ARRIVAL_S:  # people feel these minutes, and not the mean of an hour
                 self.staging.period_s, self.tracker.heat.ripple = _ARRIVAL_PERIOD_S, [0.0, 0.0]
-            self._plan = self.planner.plan(posix_s, self._unplanned_s, aim, operative_c, most)
+            read_c = self.tracker.on_people_c(operative_c)
+            self._plan = self.planner.plan(posix_s, self._unplanned_s, aim, read_c, most)
             self._planned_for, self._unplanned_s = aim, 0.0
         output, target_c, reason, start_s = self._plan
         output = min(max(output, 0.0), 1.0)
