@@ -28,7 +28,7 @@ class Heaters(Table):
     """Those of one zone, all alike. `power_kw` is the fuel that each takes."""
 
     count: int = Field(ge=1, le=64)
-    power_kw: float = Field(gt=0, le=5000)
+    power_kw: float = Field(gt=0, le=1000)
     kind: Literal["tube", "luminous", "electric", "panel", "ceiling", "radiator"] = "tube"
     control: Literal["on-off", "two-stage", "modulating"] = "on-off"
     radiant_share: Share = 0

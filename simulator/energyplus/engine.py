@@ -1,6 +1,7 @@
 """EnergyPlus minute by minute, with what it lacks: the heaters' lag, their beam, and a globe."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
@@ -67,10 +68,15 @@ class Room:
 Control = Callable[[int, Sequence[Room], float], Sequence[float]]
 
 
-def shipped(folder: str, name: str) -> Path | None:
-    """The one file of EnergyPlus's `model` or `weather` whose name begins so."""
+def all_shipped(folder: str, name: str = "") -> list[Path]:
+    """The files of EnergyPlus's `model` or `weather` whose names begin so."""
     held = Path(str(files("pyenergyplus"))) / "data" / folder
-    found = [path for path in held.iterdir() if path.name.startswith(name)]
+    return sorted(path for path in held.iterdir() if path.name.startswith(name))
+
+
+def shipped(folder: str, name: str) -> Path | None:
+    """The one such file."""
+    found = all_shipped(folder, name)
     return found[0] if len(found) == 1 else None
 
 
@@ -102,7 +108,9 @@ def _complaint(path: Path) -> str:
     grave = [
         line.rpartition("** ")[2] for line in lines if "Severe  **" in line or "Fatal  **" in line
     ]
-    return " ".join("; ".join(grave[:3]).split()) or "it gave no reason"
+    # Its line numbers are those of our copy.
+    causes = (re.sub(r"Line: \d+ Index: \d+ - |<root>", "", it).rstrip(". ") for it in grave[:3])
+    return " ".join("; ".join(causes).split()) or "it gave no reason"
 
 
 class _Coupling:

@@ -3,6 +3,7 @@
 import re
 from datetime import timedelta
 from itertools import pairwise
+from pathlib import Path
 
 from simulator.energyplus.description import Description, Heaters
 
@@ -11,6 +12,9 @@ Entry = list[str]  # an object's class, and its fields
 AT_WORK = "radiantd at work"
 THROTTLING_K = 1000.0  # so wide that the air's own change leaves the output as it is set
 _ON_FLOOR = 0.8  # of the radiation, where the zone has internal mass to take the rest
+_ENGINE = 25, 2
+_OLDEST = 9, 6  # before it, a surface's fields lie in other places
+_FILE_FIELD = {"schedule:file": 3, "schedule:file:shading": 1}
 _KEPT = re.compile(
     r"(version|building|shadowcalculation|surfaceconvectionalgorithm|heatbalance|zoneairheatbalance"
     r"|site:ground|site:heightvariation|schedule|material|windowmaterial|construction|zone$|zonelist"
@@ -26,8 +30,35 @@ class IdfError(ValueError):
 
 
 def parse(text: str) -> list[Entry]:
-    entries = re.sub(r"!.*", "", text).split(";")[:-1]
+    *entries, rest = re.sub(r"!.*", "", text).split(";")
+    if rest.strip():
+        line = text.count("\n") - rest.lstrip().count("\n") + 1
+        raise IdfError(f"line {line}: no semicolon ends this object; is it a whole IDF?")
     return [[field.strip() for field in entry.split(",")] for entry in entries]
+
+
+def age(building: list[Entry]) -> str:
+    """Advice, if it was written for an older EnergyPlus. Raises IdfError if that is too old."""
+    for entry in _of_class(building, "version"):
+        version = tuple(int(part) for part in re.findall(r"\d{1,4}", entry[1])[:2])
+        if version and version < _ENGINE:
+            advice = (
+                f"it is written for EnergyPlus {entry[1]}; "
+                f"convert it to {_ENGINE[0]}.{_ENGINE[1]} with IDFVersionUpdater"
+            )
+            if version < _OLDEST:
+                raise IdfError(f"Version: {advice}")
+            return advice
+    return ""
+
+
+def anchored(building: list[Entry], folder: Path) -> list[Entry]:
+    """Schedules' files are looked for from `folder`, since EnergyPlus runs a copy elsewhere."""
+    moved = [list(entry) for entry in building]
+    for entry in moved:
+        if 0 < (at := _FILE_FIELD.get(entry[0].lower(), 0)) < len(entry):
+            entry[at] = str(folder.absolute() / entry[at].replace("\\", "/"))
+    return moved
 
 
 def dial(zone: str) -> str:

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from daemon.base.errors import InputError
 from daemon.cli.output import JsonFlag
 from daemon.tools.plots import check_plot
 
@@ -15,18 +16,48 @@ class Contender(StrEnum):
     AIR_ALWAYS = "air_always"
     AIR_TIMER = "air_timer"
     GLOBE_TUNED = "globe_tuned"
+    GLOBE_LEARNED = "globe_learned"
+    PLAIN = "plain"
     HINDSIGHT = "hindsight"
+
+
+_IN_SIMULATOR = "radiantd", "air_always", "air_timer", "globe_tuned", "hindsight"
+_IN_ENERGYPLUS = "radiantd", "air_timer", "globe_learned", "plain", "hindsight"
+_SCENARIO, _WEEKS = "reference-hall", 19
 
 
 def bench_hall(
     *,
     scenario: Annotated[
-        str, typer.Option(metavar="NAME|FILE", help="A shipped scenario, or a scenario file.")
-    ] = "reference-hall",
-    weather: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="EPW or CSV. Without it, synthetic weather.")
+        str | None,
+        typer.Option(
+            metavar="NAME|FILE", help=f"A shipped scenario or a file. Without it, {_SCENARIO}."
+        ),
     ] = None,
-    weeks: Annotated[int, typer.Option(min=1, max=52, help="From 1 November.")] = 19,
+    energyplus: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME|FILE", help="Let EnergyPlus compute a shipped hall, or one you describe."
+        ),
+    ] = None,
+    list_halls: Annotated[
+        bool, typer.Option("--list", help="List the shipped halls for --energyplus, and stop.")
+    ] = False,
+    weather: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="EPW or CSV, in place of synthetic weather. With --energyplus, an EPW.",
+        ),
+    ] = None,
+    weeks: Annotated[
+        int | None,
+        typer.Option(
+            min=1,
+            max=52,
+            help=f"Without it, {_WEEKS} from 1 November; with --energyplus, the hall's own.",
+        ),
+    ] = None,
     only: Annotated[
         list[Contender] | None, typer.Option(help="Run only this controller. May be repeated.")
     ] = None,
@@ -39,9 +70,44 @@ def bench_hall(
     json: JsonFlag = False,
 ) -> None:
     """Heat a simulated hall for a season, with radiantd and with its rivals."""
+    if list_halls:
+        from daemon.cli.bench.energyplus import print_family
+
+        print_family(json)
+        return
+    if scenario is not None and energyplus is not None:
+        raise InputError("--scenario and --energyplus each name a hall; give one of them")
+    names = _chosen(only or [], energyplus is not None)
     if plot:
         check_plot(plot)
+    if energyplus is None:
+        scenario = _SCENARIO if scenario is None else scenario
+        _bench_simulator(scenario, weather, weeks or _WEEKS, seed, names, plot, json)
+    else:
+        from daemon.cli.bench.energyplus import bench_energyplus
 
+        bench_energyplus(energyplus, weather, weeks, seed, names, plot, json)
+
+
+def _chosen(only: list[Contender], energyplus: bool) -> list[str]:
+    names, plant = (_IN_ENERGYPLUS, "with") if energyplus else (_IN_SIMULATOR, "without")
+    for name in only:
+        if name not in names:
+            raise InputError(
+                f"--only: {name} does not run {plant} --energyplus; there are: {', '.join(names)}"
+            )
+    return [name for name in names if not only or name in only]
+
+
+def _bench_simulator(
+    scenario: str,
+    weather: Path | None,
+    weeks: int,
+    seed: int | None,
+    names: list[str],
+    plot: Path | None,
+    json: bool,
+) -> None:
     from daemon.cli.bench.bars import progress_bars
     from daemon.cli.bench.hall_table import print_results
     from daemon.lab.bench.hall.contest import run_contest
@@ -49,7 +115,6 @@ def bench_hall(
     from daemon.lab.plant import load_scenario
 
     season = make_season(load_scenario(scenario), weather, weeks, seed)
-    names = [each.value for each in Contender if not only or each in only]
     with progress_bars() as progress:
         outcomes = run_contest(season, names, progress)
     if plot:

@@ -1,5 +1,7 @@
 """The controllers by name."""
 
+import os
+import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
@@ -56,8 +58,16 @@ class Outcome:
 def run_contest(
     trial: Trial, names: Sequence[str], progress: Callable[[str, float], None]
 ) -> dict[str, Outcome]:
-    jobs = {name: partial(run_controller, trial, name) for name in names}
+    jobs = {name: partial(_in_worker, trial, name) for name in names}
     return run_jobs(jobs, progress, first=("hindsight", "radiantd"))
+
+
+def _in_worker(trial: Trial, name: str, report: Report) -> Outcome:
+    """EnergyPlus writes a line of its own to standard error when it stops, with no cause in it."""
+    if sys.stderr is sys.__stderr__:
+        sys.stderr = os.fdopen(os.dup(2), "w", buffering=1, errors="backslashreplace")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+    return run_controller(trial, name, report)
 
 
 def run_controller(trial: Trial, name: str, report: Report = unreported) -> Outcome:

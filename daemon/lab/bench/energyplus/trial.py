@@ -11,10 +11,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from daemon.base.errors import InputError, RunError
+from daemon.base.errors import InputError
 from daemon.cycle.hall.schedule import Period, Schedule
-from daemon.files.documents import read_document
-from daemon.files.text import read_text
+from daemon.files.documents import read_document, suggestion
+from daemon.lab.bench.energyplus.inputs import check_epw, plain_epw, read_foreign
 from daemon.lab.bench.hall.loop import NOISE_K, RESOLUTION_K, Report, within
 from daemon.lab.bench.hall.season import WEEK_S, shifts_of
 from simulator.energyplus import engine, idf
@@ -23,7 +23,6 @@ from simulator.energyplus.description import Description, family
 from simulator.energyplus.engine import STEP_S, Room
 from simulator.thermal.network import Array
 
-_IDF_MB = 64
 _REPORT_EVERY = 2000  # steps
 
 
@@ -48,6 +47,7 @@ class Trial:
     idf: str
     epw: Path
     seed: int
+    blame: str = ""  # the files to name if EnergyPlus stops
 
     @property
     def start(self) -> datetime:
@@ -84,32 +84,46 @@ class Record:
 def load_trial(name: str, weather: Path | None, weeks: int | None, seed: int | None) -> Trial:
     """`name` is one of the family, or a description's path."""
     if find_spec("pyenergyplus") is None:
-        raise RunError('This needs EnergyPlus: pip install ".[energyplus]"')
-    path, known = Path(name), family()
-    if name not in known and not path.exists():
-        raise InputError(f"{path}: is neither a file nor a shipped hall ({', '.join(known)})")
-    own = path.is_file() or name not in known
-    hall = read_document(path, Description) if own else known[name]
+        raise InputError('--energyplus: EnergyPlus is not installed: pip install ".[energyplus]"')
+    hall, folder = _described(name)
     hall = hall.model_copy(update={"weeks": weeks or hall.weeks})
-
-    def found(key: str, folder: str, given: str) -> Path:
-        if own and (path.parent / given).is_file():
-            return path.parent / given
-        if shipped := engine.shipped(folder, given):
-            return shipped
-        raise InputError(f"{name}: {key}: {given} is neither a file nor one that EnergyPlus ships")
-
-    text = (
-        box_idf(hall.box) if hall.box else read_text(found("idf", "model", hall.idf or ""), _IDF_MB)
-    )
+    source = _found(name, folder, "idf", hall.idf) if hall.idf is not None else None
+    place = f"{name}: {source or 'box'}"
     try:
-        prepared = idf.prepared(idf.parse(text), hall)
+        building = idf.parse(box_idf(hall.box) if hall.box else read_foreign(source or Path()))
+        advice = idf.age(building)
+        prepared = idf.prepared(idf.anchored(building, source.parent if source else Path()), hall)
     except idf.IdfError as error:
-        raise InputError(f"{name}: the building {hall.idf or 'box'}: {error}") from None
-    epw = weather or found("epw", "weather", hall.epw)
-    if not read_text(epw, _IDF_MB).startswith("LOCATION"):
-        raise InputError(f"{epw}: line 1: EnergyPlus needs an EPW file, which begins with LOCATION")
-    return Trial(name, hall, prepared, epw.absolute(), seed or 0)
+        raise InputError(f"{place}: {error}") from None
+    epw = weather or _found(name, folder, "epw", hall.epw)
+    check_epw(epw, hall.start, 7 * hall.weeks)
+    blame = f"{place} with {epw.name}" + (f" ({advice})" if advice else "")
+    return Trial(name, hall, prepared, epw.absolute(), seed or 0, blame)
+
+
+def _described(name: str) -> tuple[Description, Path | None]:
+    """With the folder of its file, if it has one."""
+    path, known = Path(name), family()
+    if name in known and not path.is_file():
+        return known[name], None
+    if path.suffix.lower() in (".idf", ".epw", ".epjson"):
+        raise InputError(f"{path}: --energyplus takes a TOML description, which names this file")
+    if not path.exists():
+        raise InputError(f"{path}: is neither a file nor a shipped hall{suggestion(name, known)}")
+    return read_document(path, Description), path.parent
+
+
+def _found(name: str, folder: Path | None, key: str, given: str) -> Path:
+    if folder and (folder / given).is_file():
+        return folder / given
+    shipped = engine.all_shipped("model" if key == "idf" else "weather", given)
+    if len(shipped) == 1:
+        return shipped[0]
+    if shipped:
+        raise InputError(f"{name}: {key}: {given!r} may be {', '.join(it.name for it in shipped)}")
+    raise InputError(
+        f"{name}: {key}: {(folder or Path()) / given} is neither a file nor shipped with EnergyPlus"
+    )
 
 
 def run_trial(trial: Trial, controller: Controller, report: Report) -> Record:
@@ -137,8 +151,9 @@ def run_trial(trial: Trial, controller: Controller, report: Report) -> Record:
 
     at_work = within(trial.shifts, trial.steps, STEP_S).tolist()
     try:
-        rooms = engine.run(trial.idf, trial.epw, trial.hall, at_work, control)
+        with plain_epw(trial.epw) as epw:
+            rooms = engine.run(trial.idf, epw, trial.hall, at_work, control)
     except idf.IdfError as error:
-        raise InputError(f"{trial.name}: {error}") from None
+        raise InputError(f"{trial.blame or trial.name}: {error}") from None
     table = np.array(rows)
     return Record(trial, table[:, :zones], table[:, zones:-1], table[:, -1], starts, rooms)
