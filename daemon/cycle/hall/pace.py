@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from daemon.cycle.hall.response import LAGS_S
 
-_PRICE_K2_S = 130.0  # a start is worth this much squared ripple
-_PERIODS_S = (1200.0, 1400.0, 1600.0, 1800.0)
+_PRICE_K2_S = 170.0  # a start is worth this much squared ripple
+_PERIODS_S = (950.0, 1200.0, 1500.0)
 
 
 def period_s(gains_k: Sequence[float], heater_lag_s: float, step: float) -> float:
@@ -17,4 +17,4 @@ def period_s(gains_k: Sequence[float], heater_lag_s: float, step: float) -> floa
         swing_k = glow * sum(a * b for a, b in zip(gains_k, (1.0, *others), strict=True))
         return (step * swing_k / 2) ** 2 / 3 + _PRICE_K2_S / period_s
 
-    return min((it * max(heater_lag_s / 900, 1) for it in _PERIODS_S), key=cost)
+    return min((it * max(heater_lag_s / 700, 1) for it in _PERIODS_S), key=cost)

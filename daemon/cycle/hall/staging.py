@@ -24,6 +24,7 @@ class Staging:
         self.period_s = 1800.0
         self._largest_kw = max(heater.section.installed_kw for heater in heaters)
         self._owed_kj = self._surplus_kj = 0.0
+        self._run_s = {heater.name: 0.0 for heater in heaters}
         self._stages = [heater for heater in heaters if heater.section.control == "two-stage"]
         self._smooth = [heater for heater in heaters if heater.section.control == "modulating"]
 
@@ -44,8 +45,9 @@ class Staging:
         was_kj = min(max(self._owed_kj, -limit_kj), limit_kj)
         self._owed_kj = min(max(was_kj + short_kw * step_s, -limit_kj), limit_kj)
         self._surplus_kj += was_kj - self._owed_kj
-        # Sorted in place, so that heaters which switch together keep their turns.
-        self._heaters.sort(key=lambda heater: heater.switched_s)
+        for heater in self._heaters:
+            self._run_s[heater.name] += step_s * heater.level
+        self._heaters.sort(key=self._turn)
         queue = self._heaters
         self._light(now_s, demand_kw, queue, levels, headroom)
         self._hand_over(now_s, queue, levels, headroom)
@@ -58,6 +60,11 @@ class Staging:
         """What whole heaters gave beyond the demand since the last call, and will make up for."""
         surplus_kj, self._surplus_kj = self._surplus_kj, 0.0
         return surplus_kj
+
+    def _turn(self, heater: Heater) -> tuple[float, float]:
+        """Of those that switched together, the most used stops first and the least used starts."""
+        run_s = self._run_s[heater.name]
+        return heater.switched_s, -run_s if heater.level else run_s
 
     def _light(
         self,

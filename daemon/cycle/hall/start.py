@@ -9,12 +9,12 @@ from daemon.cycle.hall.model import STEP_S
 from daemon.cycle.hall.response import Ahead, weighed
 from daemon.cycle.hall.tracker import Tracker
 
-_ALLOWED_K = 0.45  # how far under its aim it may arrive on a bad day
-_BAD_DAY = 2.2  # standard deviations
+_ALLOWED_K, _USUAL_K = 0.55, 0.2  # how far under its aim it may arrive: on a bad day, and on any
+_BAD_DAY = 2.0  # standard deviations
 _FORM = 0.04  # of the rise to come: what five lags cannot follow
 _MOST_DOUBT = 0.15  # of that rise: a first heat-up teaches soon enough to be put right
 # Doubt grows with the time ahead, and early heat is mostly lost by the shift. So a margin is never
-# more than the first part of a heat-up gives. Where that gives next to nothing, it aims low.
+# more than the first part of a heat-up gives.
 _FIRST_PART, _FIRST_PART_S = 0.25, (600.0, 7200.0)
 _FIRST_ARRIVALS, _REMEMBERED = 2.0, 15.0  # as how many the first guess counts; and the most
 _LEAST_SCATTER, _WORST_MISS = 0.3, 3.0
@@ -100,7 +100,7 @@ class Start:
         first_s = min(_FIRST_PART * ahead.time_s + _FIRST_PART_S[0], _FIRST_PART_S[1])
         rest = Ahead(self._tracker.heat.heater_lag_s, max(ahead.time_s - first_s, 0.0))
         first_k = weighed(model.gains_k, ahead.rise) - weighed(model.gains_k, rest.rise)
-        return min(max(self.caution * self._doubt_k, _ALLOWED_K), first_k) - _ALLOWED_K
+        return max(min(self.caution * self._doubt_k, first_k) - _ALLOWED_K, -_USUAL_K)
 
     def _short_k(
         self, posix_s: float, shift_s: float, target_c: float, read_c: float, ahead: Ahead

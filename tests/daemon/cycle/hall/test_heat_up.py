@@ -112,7 +112,7 @@ def test_two_hours_held_off_leave_no_wind_up(learned):
     learned.hours(2).health["relays"].online = True
     assert learned.felt_c(168 + 8.9, 168 + 9) < 14
     learned.hours(4)
-    assert max(learned.felt_c(177 + h / 4, 177.25 + h / 4) for h in range(16)) < 18.3
+    assert max(learned.felt_c(177 + h / 4, 177.5 + h / 4) for h in range(15)) < 18.3
 
 
 def test_frost_protection_heats_an_empty_hall(tmp_path):

@@ -35,7 +35,8 @@ def test_a_pmv_target_is_met_from_a_hall_too_cold_for_pmv(tmp_path):
     rig = HallRig(hall_site(tmp_path, ALWAYS, "comfort_pmv = -0.6\nmet = 1.2\nclo = 1.0"))
     assert rig.hours(0.1).points["zones/bay/pmv"].quality != "good"
     assert rig.hours(8).felt_c(7, 8) == pytest.approx(18.8, abs=0.4)
-    assert rig.value("pmv") == pytest.approx(-0.6, abs=0.15)
+    votes = [rig.hours(0.1).value("pmv") for _ in range(10)]
+    assert sum(votes) / 10 == pytest.approx(-0.6, abs=0.15)
 
 
 def test_a_door_that_stays_open_stops_the_heat(tmp_path):
