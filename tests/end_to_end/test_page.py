@@ -68,6 +68,9 @@ async def test_a_cold_hall_is_explained_and_every_tab_fits_a_phone(browser, tmp_
         await expect(page.locator(".answers .value")).to_have_text(answers)
         await expect(page.locator("#clock")).to_have_text(re.compile(r"^Mon .* CET$"))
         await expect(page.locator("nav")).not_to_contain_text("Furnace")
+        in_charge = page.get_by_label("Zone bay").locator(".facts div", has_text="In charge")
+        await expect(in_charge.locator("dd")).to_have_text("Feedback")  # nothing is learned yet
+        await expect(in_charge.locator("dd")).to_have_class("value")
         await visit(page, "Trends", "Operative")
         await button(page, "1 h").click()
         await expect(page.locator(".pen.dashed")).to_have_attribute("d", re.compile("L"))

@@ -15,9 +15,10 @@ Row = tuple[int, str, Value, str, str | None]
 # Whole numbers, and what is not a number yet may be null at birth. The rest goes by its value.
 _DATATYPES = {
     DataType.STRING: r"zones/[^/]+/(mode|schedule|reason|planned_start|override_until|override)"
+    r"|zones/[^/]+/in_charge"
     r"|furnaces/[^/]+/(state|reason|programme|command|run/result)"
     r"|alarms/(acknowledge|reset|events)|site/forecast|commands/answer",
-    DataType.BOOLEAN: r"heaters/[^/]+/on",
+    DataType.BOOLEAN: r"heaters/[^/]+/on|zones/[^/]+/limp",
     DataType.INT32: r"furnaces/[^/]+/segment|site/(alarms|unacknowledged)|alarms/critical",
     DataType.INT64: r"devices/[^/]+/(requests|timeouts|bad_frames|refusals)|sparkplug/dropped",
 }

@@ -15,6 +15,7 @@ from daemon.edges.mqtt.discovery import Discovery
 from daemon.edges.mqtt.entities import Entities
 from daemon.edges.mqtt.link import Connector
 from tests.support.mosquitto import Mosquitto
+from tests.support.rig import Rig
 from tests.support.sites import make_site
 
 JINJA = ImmutableSandboxedEnvironment(undefined=StrictUndefined)
@@ -43,6 +44,18 @@ def test_values_of_each_kind(tmp_path):
     ((_, text),) = entities.of("zones/bay/reason", Reading("off"))
     assert shown(text, {"zones/bay/reason": "x" * 300}) == "x" * 255
     assert "state_class" not in text
+
+
+def test_who_is_in_charge_is_text_and_limp_mode_is_a_bit(tmp_path):
+    rig = Rig(site_with(tmp_path))
+    rig.step(air=15.0, globe=15.0)
+    for key, platform, state in (
+        ("in_charge", "sensor", "feedback"),
+        ("limp", "binary_sensor", "OFF"),
+    ):
+        reading = rig.points[name := f"zones/bay/{key}"]
+        ((topic, config),) = Entities(rig.site).of(name, reading)
+        assert (topic.split("/")[1], shown(config, {name: reading.value})) == (platform, state)
 
 
 def test_names_stay_text_and_stay_apart(tmp_path):

@@ -85,6 +85,8 @@ NULL_AT_BIRTH = {
     "zones/bay/planned_start": ("STRING", "2027-01-11T05:00:00+01:00"),
     "zones/bay/override_until": ("STRING", "2027-01-11T05:00:00+01:00"),
     "zones/bay/mode": ("STRING", "auto"),
+    "zones/bay/in_charge": ("STRING", "model"),
+    "zones/bay/limp": ("BOOLEAN", True),
     "heaters/tube-1/on": ("BOOLEAN", True),
     "furnaces/kiln/programme": ("STRING", "bisque"),
     "furnaces/kiln/segment": ("INT32", 2),

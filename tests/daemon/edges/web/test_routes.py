@@ -55,6 +55,9 @@ async def test_site_state_and_metrics_agree(tmp_path):
     scraped_c = found['radiantd_point{point="sensors/air",unit="°C"}']
     assert scraped_c == pytest.approx(air["value"], abs=1)
     assert found['radiantd_device_requests_total{device="inputs"}'] >= 1
+    assert found['radiantd_point{point="zones/bay/limp",unit=""}'] == 0
+    assert state["points"]["zones/bay/in_charge"]["value"] == "feedback"
+    assert not any("in_charge" in series for series in found)  # text is no sample
     assert found["radiantd_cycle_fresh"] == 1
 
 

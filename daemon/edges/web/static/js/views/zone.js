@@ -10,6 +10,7 @@ import { zoneControls } from "./zone-controls.js";
 const HOURS = 8;
 const GAUGE_K = 10 * BAND_K; // so the band fills the middle fifth
 const EXTRAS = { pmv: "PMV", humidity: "Humidity", floor: "Floor", head_irradiance: "At the head" };
+const IN_CHARGE = { model: "Model", feedback: "Feedback" }; // both are normal, so neither has a colour
 
 function gauge() {
   const needle = h("div", { class: "needle" });
@@ -35,6 +36,7 @@ function rows(point, now) {
   const row = ([key, label]) => point(key) && [label, ...(key === "pmv" ? pmvOf(point) : reading(point(key)))];
   return [
     ...Object.entries({ air: "Air", radiant: "Radiant", output: "Output", ...EXTRAS }).map(row),
+    point("in_charge") && ["In charge", IN_CHARGE[point("in_charge").value] ?? NONE],
     startS && ["Next start", when(startS, now)],
   ];
 }
