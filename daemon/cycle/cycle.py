@@ -221,6 +221,7 @@ class Cycle:
         """Orders are taken, and then the hall and each furnace ask for what they need."""
         for furnace in self.furnaces.values():
             furnace.observe(facts)
+        self._dispatcher.expire(step.now)
         result.acks = [self._dispatcher.apply(step.now, it) for it in result.inputs.commands]
         request = Request()
         result.decisions = self.hall.decide(step, facts, result.climates, request)

@@ -42,6 +42,11 @@ def edges_of(
         from daemon.edges.history.edge import HistoryEdge
 
         add("history", (site.history, site.site.cycle_s), HistoryEdge)
+    if site.forecast:
+        from daemon.edges.forecast.edge import ForecastEdge
+
+        url = site.forecast.url.get_secret_value()
+        add("forecast", site.forecast, lambda gateway: ForecastEdge(gateway, url))
     if site.mqtt or site.web:
         from daemon.edges.desk.desk import Desk
 

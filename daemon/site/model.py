@@ -10,6 +10,7 @@ from pydantic import Field, field_validator
 
 from daemon.files.documents import suggestion
 from daemon.site.tables.buses import BusSection, DeviceSection
+from daemon.site.tables.forecast import ForecastSection
 from daemon.site.tables.furnaces import FurnaceSection
 from daemon.site.tables.heaters import HeaterSection
 from daemon.site.tables.history import HistorySection
@@ -65,6 +66,8 @@ class Site(Section):
     """The broker. Control needs none."""
     web: WebSection | None = None
     """The page and its API."""
+    forecast: ForecastSection | None = None
+    """The weather forecast. Control needs none, and nothing is fetched without this table."""
     safety: SafetySection = SafetySection()
     """The emergency stop and the main contactor."""
     recording: RecordingSection = RecordingSection()

@@ -10,6 +10,7 @@ from daemon.cycle.furnace.control import FurnaceControl
 from daemon.cycle.hall.control import HallControl
 from daemon.cycle.hall.forecast import Forecast
 from daemon.cycle.orders import furnaces, values, zones
+from daemon.cycle.orders.forecast import LIFE_S, forecast_of
 from daemon.cycle.safety.latches import Latches
 
 
@@ -27,7 +28,13 @@ class Dispatcher:
         self._annunciator = annunciator
         self._orders = {n: zones.ZoneOrders(z.aims.zone, z.aims) for n, z in hall.zones.items()}
         self._forecast: Forecast | None = None
+        self._forecast_given_s = 0.0  # POSIX
         self.revision = 0
+
+    def expire(self, now: Instant) -> None:
+        """A clock that is set far back also ends a forecast."""
+        if self._forecast and abs(now.utc.timestamp() - self._forecast_given_s) > LIFE_S:
+            self._expect(None, 0.0)
 
     def apply(self, now: Instant, command: Command) -> Ack:
         try:
@@ -39,13 +46,18 @@ class Dispatcher:
 
     def snapshot(self) -> dict[str, Any]:
         orders = {name: each.snapshot() for name, each in self._orders.items()}
-        return {"zones": orders, "forecast": self._forecast and list(map(list, self._forecast))}
+        return {
+            "zones": orders,
+            "forecast": self._forecast and list(map(list, self._forecast)),
+            "forecast_given_s": self._forecast_given_s,
+        }
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         for name in self._orders.keys() & saved["zones"].keys():
             self._orders[name].restore(saved["zones"][name])
         if forecast := saved["forecast"]:
-            self._expect(Forecast(*map(tuple, forecast)))
+            given_s = saved.get("forecast_given_s", forecast[0][0])  # 0.1.0 does not store it
+            self._expect(Forecast(*map(tuple, forecast)), given_s)
 
     def _route(self, now: Instant, point: str, value: Any) -> None:
         match point.split("/"):
@@ -55,7 +67,7 @@ class Dispatcher:
                 furnace = self._furnaces[name]
                 furnaces.command_furnace(now, name, furnace, self._latches, key, value)
             case ["site", "forecast"]:
-                self._expect(zones.forecast_of(value))
+                self._expect(forecast_of(value), now.utc.timestamp())
             case ["alarms", "acknowledge"]:
                 self._annunciator.acknowledge(None if value == "all" else values.text(value))
             case ["alarms", "reset"]:
@@ -63,8 +75,8 @@ class Dispatcher:
             case _:
                 raise RefusedError("there is no such point that takes commands")
 
-    def _expect(self, forecast: Forecast | None) -> None:
-        self._forecast = forecast
+    def _expect(self, forecast: Forecast | None, given_s: float) -> None:
+        self._forecast, self._forecast_given_s = forecast, given_s
         for zone in self._hall.zones.values():
             zone.tracker.forecast = forecast
 

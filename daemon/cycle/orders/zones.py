@@ -1,8 +1,7 @@
 """Commands to a zone. They change settings of the site file, within the limits that it gives."""
 
 from collections.abc import Mapping
-from datetime import datetime, timedelta
-from itertools import pairwise
+from datetime import timedelta
 from typing import Any, get_args
 
 from pydantic import ValidationError
@@ -10,7 +9,6 @@ from pydantic import ValidationError
 from daemon.base.command import RefusedError
 from daemon.base.instant import Instant
 from daemon.cycle.hall.aims import Aims
-from daemon.cycle.hall.forecast import Forecast
 from daemon.cycle.orders import values
 from daemon.site.tables.zones import Mode, ZoneSection
 
@@ -18,7 +16,6 @@ KEYS = ("mode", "comfort", "frost", "schedule", "override")
 
 _SETTINGS = {"mode": "mode", "comfort": "comfort_c", "frost": "frost_c", "schedule": "occupied"}
 _MOST_SHIFTS = 50
-_MOST_FORECAST_POINTS = 400
 _FURTHEST_START = timedelta(days=366)
 
 
@@ -98,18 +95,3 @@ class ZoneOrders:
         if given.get("comfort_c") is not None:
             order["comfort_c"] = self._checked("comfort", given["comfort_c"])
         return order
-
-
-def forecast_of(value: Any) -> Forecast | None:
-    if value is None:
-        return None
-    shape = f"a forecast is a list of 2 to {_MOST_FORECAST_POINTS} pairs of time and °C"
-    if not isinstance(value, list) or not 2 <= len(value) <= _MOST_FORECAST_POINTS:
-        raise RefusedError(shape)
-    if not all(isinstance(pair, list) and len(pair) == 2 for pair in value):
-        raise RefusedError(shape)
-    times: list[datetime] = [values.time(pair[0]) for pair in value]
-    if any(later <= earlier for earlier, later in pairwise(times)):
-        raise RefusedError("the times of a forecast must rise")
-    outdoor_c = tuple(values.number(pair[1], -60, 60) for pair in value)
-    return Forecast(tuple(time.timestamp() for time in times), outdoor_c)

@@ -14,7 +14,8 @@ from drivers.catalogue import shipped_profiles
 from drivers.modbus.profile import ModbusProfile
 
 VERSION = 1
-_NOT_RECORDED = {"mqtt", "web"}  # the cycle does not read them, and they may hold secrets
+# The cycle does not read them, and they may hold secrets.
+_NOT_RECORDED = {"mqtt", "web", "forecast"}
 
 
 @cache

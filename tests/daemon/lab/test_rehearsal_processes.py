@@ -62,12 +62,14 @@ def test_the_daemon_heats_the_plant_of_its_own_site(tmp_path, text, speed, setti
 
 def test_the_copy_keeps_nothing_of_the_real_site(tmp_path):
     extra = MQTT.replace("127.0.0.1", "broker.example") + '[web]\nlisten = "127.0.0.2:8123"\n'
+    extra += '[forecast]\nurl = "http://127.0.0.1/v1/forecast?latitude=50&longitude=14"\n'
     path = write_site(tmp_path, extra=extra)
     for _ in range(2):
         with staged(path, None, None) as stage:
             stage.write_copy(None, stage.scenario.start, {"io": "tcp://127.0.0.1:40000"})
     copy, real = load_site(tmp_path / "site.rehearsal.toml"), load_site(path)
     assert (copy.mqtt, copy.site.simulated, copy.web.listen) == (None, True, "127.0.0.1:8123")
+    assert copy.forecast is None
     assert copy.buses["io"].url == "tcp://127.0.0.1:40000"
     assert (copy.zones, copy.heaters, copy.sensors) == (real.zones, real.heaters, real.sensors)
 

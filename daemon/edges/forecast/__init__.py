@@ -1,0 +1,1 @@
+"""The weather forecast, from an Open-Meteo address."""
