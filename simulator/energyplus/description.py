@@ -7,7 +7,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from simulator.scenario.base import AmbientC, Share, Table
+from simulator.scenario.base import Share, Table
 from simulator.scenario.heaters import BUILDS, LOW_STAGE
 from simulator.scenario.use import Weekly
 
@@ -65,7 +65,7 @@ class Description(Table):
     weeks: int = Field(default=8, ge=1, le=52)
     occupied: Weekly = Field(min_length=1)
     comfort_c: float = Field(default=18, ge=5, le=30)
-    frost_c: AmbientC = 5
+    frost_c: float = Field(default=5, ge=-30, le=25)
     outdoor_sensor: bool = True
     zones: dict[str, Heaters] = Field(min_length=1)  # by their names in the IDF
 

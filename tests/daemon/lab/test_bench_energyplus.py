@@ -45,29 +45,33 @@ def with_cell(column, text):
     return [*NEWARK[:70], ",".join(cells), *NEWARK[71:]]
 
 
-def test_radiantd_keeps_a_shipped_hall_warm_for_a_week():
-    arguments = "--energyplus garage --weeks 1 --only radiantd --seed 3 --json"
+def test_the_command_runs_a_shipped_hall():
+    arguments = "--energyplus garage --weeks 1 --only plain --seed 3 --json"
     done = radiantd("bench", "hall", *arguments.split())
     assert done.returncode == 0, done.stderr
     result = json.loads(done.stdout)
     assert (result["simulated"], result["weeks"], result["seed"]) == (True, 1, 3)
-    assert list(result["controllers"]) == ["radiantd"]
-    ours = result["controllers"]["radiantd"]
+    assert list(result["controllers"]) == ["plain"]
+    ours = result["controllers"]["plain"]
     assert 500 < ours["energy_kwh"] < 56 * 168 / 2
     assert ours["cold_kh"] < 0.5 * 54  # half a kelvin, over six shifts of nine hours
 
 
-def test_files_from_windows_run_across_new_year_on_the_fuel_that_energyplus_counts(tmp_path):
+def test_radiantd_heats_a_hall_from_windows_files_across_new_year(tmp_path, monkeypatch):
+    monkeypatch.setattr(Trial, "steps", 42 * 60)  # Thursday, and Friday to the evening
     (tmp_path / "use.csv").write_text("1\n" * 8760)
     building = re.sub(r"\bhall\b", "Dílna", BOX) + "Schedule:File, use, , use.csv, 1, 0;"
-    toml = DESCRIPTION.replace("zones.hall", 'zones."Dílna"') + "start = 2026-12-28"
+    toml = DESCRIPTION.replace("zones.hall", 'zones."Dílna"') + "start = 2026-12-31"
     name = own(tmp_path, toml, building, encodings=("utf-8-sig", "cp1250", "utf-16"))
-    outcome = run_controller(load_trial(name, None, None, None), "plain")
+    outcome = run_controller(load_trial(name, None, None, None), "radiantd")
     (room,) = outcome.record.rooms
     assert room.floor_m2 == pytest.approx(20 * 12)
-    assert room.given_kwh > 500
+    assert room.given_kwh > 100
+    assert outcome.record.operative_c[(24 + 9) * 60 : (24 + 15) * 60].mean() == pytest.approx(
+        18, abs=0.5
+    )
     assert 0.8 * outcome.score.energy_kwh == pytest.approx(room.given_kwh, rel=0.005)
-    hourly_c = [float(row.split(",")[6]) for row in NEWARK[-4 * 24 :] + NEWARK[8 : 8 + 3 * 24]]
+    hourly_c = [float(row.split(",")[6]) for row in NEWARK[-24:] + NEWARK[8 : 8 + 18]]
     assert outcome.record.outdoor_c[59::60] == pytest.approx(hourly_c, abs=0.2)
 
 
@@ -97,7 +101,7 @@ def test_the_table_and_the_plot_give_fuel_and_comfort_together(capsys, tmp_path)
     assert "plain 1/6 10,349 +10.0 % 0.20 7.1 % 7" in " ".join(capsys.readouterr().out.split())
     save_plot(outcomes, tmp_path / "plot.svg")
     drawn = (tmp_path / "plot.svg").read_text("utf-8")
-    assert all(text in drawn for text in ("10,349", "Late shifts", "Mon 11 Jan"))
+    assert all(text in drawn for text in ("10,349", "Late shifts, of 6", "Mon 11 Jan"))
 
 
 def test_a_building_keeps_its_fabric_and_gets_our_heaters_for_its_plant():

@@ -24,7 +24,7 @@ _COLOURS = {
 }
 _BARS = {
     "energy_kwh": ("Fuel, kWh", "{:,.0f}"),
-    "days_late": ("Late shifts", "{:.0f}"),
+    "days_late": ("Late shifts, of {days}", "{:.0f}"),
     "cold_k": ("Mean cold, K", "{:.2f}"),
     "starts": ("Starts", "{:,.0f}"),
 }
@@ -34,6 +34,7 @@ _DAYS_SHOWN = 4
 
 def save_plot(outcomes: Mapping[str, Outcome], path: Path) -> None:
     figure = Figure(figsize=(11, 7.5), dpi=130, layout="constrained")
+    days = next(iter(outcomes.values())).score.days
     grid = figure.add_gridspec(2, height_ratios=(1, 2.2))
     top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     for axes, (key, (title, form)) in zip(
@@ -42,7 +43,7 @@ def save_plot(outcomes: Mapping[str, Outcome], path: Path) -> None:
         values = [getattr(it.score, key) for it in outcomes.values()]
         bars = axes.barh(list(outcomes), values, color=[_COLOURS[n] for n in outcomes], height=0.65)
         axes.bar_label(bars, fmt=form, padding=3)
-        axes.set_title(title, loc="left")
+        axes.set_title(title.format(days=days), loc="left")
         axes.set(xlim=(0, 1.35 * max(values) or 1), ylim=(len(values) - 0.5, -0.5), xticks=[])
         axes.spines[["top", "right", "bottom"]].set_visible(False)
     records = {name: it.record for name, it in outcomes.items()}
