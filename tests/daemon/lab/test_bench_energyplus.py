@@ -5,8 +5,10 @@ from datetime import date
 
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
 from daemon.base.errors import InputError
+from daemon.cli.bench import bench_app
 from daemon.cli.bench.energyplus import print_results
 from daemon.lab.bench.energyplus.contest import Outcome, run_controller
 from daemon.lab.bench.energyplus.plot import save_plot
@@ -39,6 +41,10 @@ def own(folder, toml=DESCRIPTION, building=BOX, weather=NEWARK, encodings=("utf-
     return str(folder / "hall.toml")
 
 
+def bench(arguments):
+    return CliRunner().invoke(bench_app, f"hall {arguments}", catch_exceptions=False)
+
+
 def with_cell(column, text):
     cells = NEWARK[70].split(",")
     cells[column - 1] = text
@@ -47,9 +53,7 @@ def with_cell(column, text):
 
 def test_the_command_runs_a_shipped_hall():
     arguments = "--energyplus garage --weeks 1 --only plain --seed 3 --json"
-    done = radiantd("bench", "hall", *arguments.split())
-    assert done.returncode == 0, done.stderr
-    result = json.loads(done.stdout)
+    result = json.loads(bench(arguments).stdout)
     assert (result["simulated"], result["weeks"], result["seed"]) == (True, 1, 3)
     assert list(result["controllers"]) == ["plain"]
     ours = result["controllers"]["plain"]
@@ -185,12 +189,11 @@ def test_what_energyplus_refuses_is_told_in_one_line(tmp_path):
     ],
 )
 def test_options_of_the_other_plant_are_usage_errors(arguments, message):
-    done = radiantd("bench", "hall", *arguments.split())
-    assert done.returncode == 2
-    assert message in done.stderr
+    with pytest.raises(InputError, match=message):
+        bench(arguments)
 
 
 def test_the_family_is_listed():
-    halls = json.loads(radiantd("bench", "hall", "--list", "--json").stdout)["halls"]
+    halls = json.loads(bench("--list --json").stdout)["halls"]
     assert len(halls) >= 20
     assert halls["workshop"]["heaters"] == "4 × 40 kW tube"
