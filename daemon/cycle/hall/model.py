@@ -16,11 +16,11 @@ from daemon.cycle.hall.response import TERMS, usual_gains_k, weighed
 STEP_S = 300.0
 _LEVEL, _SLOPE = TERMS, TERMS + 1  # of the background, in °C and K/h
 _STEP_H = STEP_S / 3600
-_SIZE_DOUBT, _SHAPE_DOUBT = 0.6, 0.5  # of the first gains: all together, and each on its own
+_SIZE_DOUBT, _SHAPE_DOUBT = 0.6, 0.4  # of the first gains: all together, and each on its own
 _GAIN_DRIFT = 0.02  # in a day
 _LEAST_GAIN = 0.03  # of the first
 _SLOPE_FADES_H = 3.0
-_WANDER = {False: (0.05, 0.1), True: (0.3, 0.6)}  # of level and slope in an hour: quiet, lively
+_WANDER = {False: (0.08, 0.3), True: (0.3, 0.6)}  # of level and slope in an hour: quiet, lively
 _SENSOR_K, _FORM = 0.03, 0.05  # the last is the share of a change that five lags cannot follow
 _SURPRISE = 3.5  # standard deviations
 _JUDGED_OVER = 72  # steps

@@ -9,8 +9,8 @@ from daemon.cycle.hall.model import STEP_S
 from daemon.cycle.hall.response import Ahead, weighed
 from daemon.cycle.hall.tracker import Tracker
 
-_ALLOWED_K, _USUAL_K = 0.55, 0.2  # how far under its aim it may arrive: on a bad day, and on any
-_BAD_DAY = 2.0  # standard deviations
+_ALLOWED_K, _USUAL_K = 0.5, 0.2  # how far under its aim it may arrive: on a bad day, and on any
+_BAD_DAY = 2.3  # standard deviations
 _FORM = 0.04  # of the rise to come: what five lags cannot follow
 _MOST_DOUBT = 0.15  # of that rise: a first heat-up teaches soon enough to be put right
 # Doubt grows with the time ahead, and early heat is mostly lost by the shift. So a margin is never

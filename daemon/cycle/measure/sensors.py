@@ -1,7 +1,6 @@
 """From a device's samples to corrected readings, each with a quality and an uncertainty."""
 
 import math
-import sys
 from collections.abc import Mapping
 
 from daemon.base.points import Quality, Reading
@@ -19,7 +18,7 @@ from models.sensors.calibration import calibrated
 from models.sensors.uncertainty import as_limit, expanded, expanded_pair
 
 _ANY_TEMPERATURE_C = (-270.0, 3000.0)
-_ANYTHING = (-sys.float_info.max, sys.float_info.max)
+_ANYTHING = (-1e308, 1e308)
 _WITNESS_S = 600.0  # an older value says nothing about a first sample
 _GUESSED_JUNCTION_K = 2.0  # limit of error of a cold junction that is given as a number
 

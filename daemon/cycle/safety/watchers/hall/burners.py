@@ -175,18 +175,20 @@ class Burners:
         self.forget()  # after a reset, only fresh evidence counts
 
     def _conclude(self) -> None:
-        found = {
-            f"heaters/{name}/no-effect": f"Switching {name} makes no difference to the globe of "
-            f"zone {self._name}. It is still being asked, and the others make up for it. Check "
-            "whether it is dead, stuck on, or hidden from the globe."
-            for name in map(self._heaters.__getitem__, self._named)
-        }
-        if self._weak and not found:
-            found[f"zones/{self._name}/weak-heat"] = (
+        self.warnings = []
+        for name in map(self._heaters.__getitem__, self._named):
+            message = (
+                f"Switching {name} makes no difference to the globe of zone {self._name}. It is "
+                "still being asked, and the others make up for it. Check whether it is dead, stuck "
+                "on, or hidden from the globe."
+            )
+            self.warnings.append(Condition(f"heaters/{name}/no-effect", Severity.WARNING, message))
+        if self._weak and not self._named:
+            message = (
                 f"Zone {self._name} gets about one heater less than it asks for. Heating goes on "
                 "with the rest. Check that every heater that is switched on burns."
             )
-        self.warnings = [Condition(key, Severity.WARNING, text) for key, text in found.items()]
+            self.warnings = [Condition(f"zones/{self._name}/weak-heat", Severity.WARNING, message)]
 
     def snapshot(self) -> dict[str, Any]:
         return {
