@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from daemon.cycle.hall.response import LAGS_S
 
 _PRICE_K2_S = 170.0  # a start is worth this much squared ripple
-_PERIODS_S = (950.0, 1200.0, 1500.0)
+_PERIODS_S = (950.0, 1100.0, 1250.0)
 
 
 def period_s(gains_k: Sequence[float], heater_lag_s: float, step: float) -> float:

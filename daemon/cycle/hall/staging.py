@@ -45,10 +45,14 @@ class Staging:
         was_kj = min(max(self._owed_kj, -limit_kj), limit_kj)
         self._owed_kj = min(max(was_kj + short_kw * step_s, -limit_kj), limit_kj)
         self._surplus_kj += was_kj - self._owed_kj
-        for heater in self._heaters:
-            self._run_s[heater.name] += step_s * heater.level
-        self._heaters.sort(key=self._turn)
+        # Sorted in place, so that heaters which switch together keep their turns.
+        self._heaters.sort(key=lambda heater: heater.switched_s)
         queue = self._heaters
+        for heater in queue:
+            self._run_s[heater.name] += step_s * heater.level
+        if queue[0].level and queue[0].switched_s == queue[-1].switched_s:
+            last = min(range(len(queue)), key=lambda index: self._run_s[queue[index].name])
+            queue[:] = queue[last + 1 :] + queue[: last + 1]  # the least used will stop last
         self._light(now_s, demand_kw, queue, levels, headroom)
         self._hand_over(now_s, queue, levels, headroom)
         if self._stages:
@@ -60,11 +64,6 @@ class Staging:
         """What whole heaters gave beyond the demand since the last call, and will make up for."""
         surplus_kj, self._surplus_kj = self._surplus_kj, 0.0
         return surplus_kj
-
-    def _turn(self, heater: Heater) -> tuple[float, float]:
-        """Of those that switched together, the most used stops first and the least used starts."""
-        run_s = self._run_s[heater.name]
-        return heater.switched_s, -run_s if heater.level else run_s
 
     def _light(
         self,

@@ -78,7 +78,7 @@ def test_cold_waits_half_an_hour_and_clears_near_comfort(tmp_path):
 
 
 def test_cold_is_only_for_when_comfort_is_due(tmp_path):
-    rig = rig_of(tmp_path, start=MONDAY_SHIFT - timedelta(hours=3))
+    rig = rig_of(tmp_path, start=MONDAY_SHIFT - timedelta(hours=2.1))
     assert COLD not in hold(rig, 60, 11)
     assert rig.result.decisions["bay"].target_c == 18  # the early start
     assert COLD in hold(rig.command("zones/bay/override", {"minutes": 50}), 35, 11)

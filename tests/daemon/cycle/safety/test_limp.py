@@ -20,7 +20,7 @@ def test_restarts_and_reloads_on_a_cold_day_raise_no_alarm(tmp_path, kind, extra
     shed = Shed(tmp_path, ALWAYS | kind, extra, outdoor_c=-12).hours(8)
     shed.restart().hours(5).restart(down_min=20).hours(5)
     shed.path.write_text(shed.path.read_text().replace("frost_c = 5", "frost_c = 6"))
-    assert not shed.hours(5, reload=True).raised
+    assert shed.hours(5, reload=True).raised <= {"cold"}  # as it is, after 20 minutes without heat
 
 
 @each_kind

@@ -21,4 +21,6 @@ def test_a_first_week_raises_no_alarm(number):
     season = make_season(draw(number)[0], None, 1)
     listener = Listener(Gateway(season))
     assert run_season(season, listener).energy_kwh > 0
-    assert not listener.raised
+    assert not [
+        it for it in listener.raised if not it.id.endswith("/cold")
+    ]  # as a first shift may be

@@ -21,6 +21,7 @@ KEEPS = math.exp(-TICK_S / GLOBE_LAG_S)  # of a globe's temperature over a tick
 _INERTIA, _INERTIA_DOUBT = [[0, 0, 0.6], [KEEPS, 0.16, 0.16]], [[0, 0, 0.1], [0.03, 0.03, 0.03]]
 _ZONE_DOUBT_K, _HEATER_DOUBT_K = 4.0, 0.3  # of the gain at full heat, before anything is learned
 _NOISE_K, _AIR_DOUBT, _GLOBE_DOUBT = 0.05, 0.2, 0.08  # the doubts are shares of a change
+_PACE_DOUBT = 0.4  # air that moves fast, as after a stop, does not keep one pace
 _SWITCHING, _FORGETS = 0.15, 3e-5  # a change of glow that teaches; of the first doubt, each time
 
 
@@ -88,7 +89,7 @@ class Glow:
         to_air_k, to_globe_k = (sum(map(mul, it, changes)) for it in weights)
         spare_k = [air_k - on_air_k, globe_2 - globe_1 - on_globe_k]
         doubt_k2 = [
-            _NOISE_K**2 + (_AIR_DOUBT * to_air_k) ** 2,
+            _NOISE_K**2 + (_AIR_DOUBT * to_air_k) ** 2 + (_PACE_DOUBT * (air_1 - air_0)) ** 2,
             _NOISE_K**2 + _GLOBE_DOUBT**2 * (to_globe_k**2 + air_k**2),
         ]
         if max(map(abs, changes)) > _SWITCHING:
