@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from daemon.cycle.hall.schedule import Schedule
 from daemon.site.tables.zones import Mode, OverrideSection, ZoneSection
 
-_RECHECK_S = 3600.0
+_RECHECK_S, _ON_THE_WAY_S = 3600.0, 2 * 3600.0
 
 
 class Override(NamedTuple):
@@ -74,11 +74,13 @@ class Aims:
         change = next(((s, c) for s, c in ahead if c != target_c), None)
         if target_c is None or change is None:
             return
-        edge_s, next_c = change
-        if next_c is not None and next_c > target_c:
-            self._aim = Aim(target_c, reason, next_s=edge_s, next_c=next_c)
-        elif self._is_warm(target_c):
-            self._aim = Aim(target_c, reason, until_s=edge_s)
+        if self._is_warm(target_c) and (change[1] is None or change[1] < target_c):
+            self._aim = Aim(target_c, reason, until_s=change[0])
+        elif rises := [(s, c) for s, c in ahead if c is not None and c > target_c]:
+            # A lesser rise on the way must not hide the one that needs the heat-up.
+            soon = [(s, c) for s, c in rises if s <= rises[0][0] + _ON_THE_WAY_S]
+            next_s, next_c = max(soon, key=lambda rise: rise[1])
+            self._aim = Aim(target_c, reason, next_s=next_s, next_c=next_c)
 
     def _is_warm(self, target_c: float | None) -> bool:
         return target_c is not None and target_c > self.zone.frost_c

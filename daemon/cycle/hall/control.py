@@ -51,8 +51,9 @@ class HallControl:
             limp = facts.limping.get(name)
             climate = zone.observe(posix_s, step_s, climates[name], readings, not limp)
             climates[name] = climate
-            decisions[name] = zone.decide(posix_s, climate, readings, self._most[name])
-            decisions[name] = zone.within(limp, decisions[name], climate, step_s)
+            decisions[name] = zone.decide(
+                posix_s, climate, readings, self._most[name], limp, step_s
+            )
         if self._cap_kw is not None:
             self._share_cap(decisions, self._cap_kw)
         if self._fading_s:

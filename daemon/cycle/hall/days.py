@@ -44,7 +44,7 @@ class Days:
         self._slot = 0
 
     def is_due(self, posix_s: float) -> bool:
-        return posix_s // _SLOT_S != self._slot
+        return not self._slot - _SLOTS < posix_s // _SLOT_S <= self._slot  # a clock may step back
 
     def note(
         self,
@@ -58,9 +58,8 @@ class Days:
         passed = slot - self._slot if 0 < slot - self._slot < _SLOTS else _SLOTS
         rows[:-passed], self._slot = rows[passed:], slot
         rows[-passed:] = np.nan
-        if posix_s % _SLOT_S < _SLOT_S / 3:
-            weather = forecast.felt_at(posix_s) if forecast else [np.nan] * 3
-            rows[-1] = [read_c, occupied, *terms, *weather]
+        weather = forecast.felt_at(posix_s) if forecast else [np.nan] * 3
+        rows[-1] = [read_c, occupied, *terms, *weather]
 
     def drift(
         self,

@@ -19,9 +19,9 @@ _SOONEST = 0.4  # of the regulator's horizon: the nearest that is aimed at
 _EASING_S = 2400.0  # before a shift's end
 _AMPLE_K = 3.0  # so far above the target that there is nothing to work out
 _REPLAN_S, _NEAR_S = 1800.0, 1800.0
-_ON_THE_DOT_S = 600.0
+_ON_THE_DOT_S = 1000.0
 # It aims a little early and a little high, so that a dip between two stages does not greet people.
-_EARLY_S, _WELCOME_K, _WELCOME_S = 180.0, 0.15, 1200.0
+_EARLY_S, _WELCOME_K, _WELCOME_S = 120.0, 0.15, 1200.0
 
 
 class Plan(NamedTuple):
@@ -78,7 +78,8 @@ class Planner:
     ) -> Plan:
         regulator, ahead, reason = self._regulator, self._regulator.horizon, aim.reason
         if not self._tracker.model.trusted:
-            return Plan(regulator.by_feedback(step_s, target_c, read_c, most), target_c, reason)
+            output = regulator.by_feedback(step_s, target_c, read_c, most)
+            return Plan(within_reason(output, target_c, target_c, read_c), target_c, reason)
         left_s = math.inf if aim.until_s is None else aim.until_s - posix_s
         eased = min(1 - (left_s - ahead.time_s) / _EASING_S, 1.0) if self._coast_k else 0.0
         if read_c > target_c + _AMPLE_K:
@@ -102,24 +103,22 @@ class Planner:
     def _heat_up(
         self, posix_s: float, step_s: float, aim: Aim, shift_s: float, read_c: float, most: float
     ) -> float:
-        regulator = self._regulator
+        regulator, aim_c = self._regulator, aim.next_c + _WELCOME_K
+        soonest = self._ahead(_SOONEST * regulator.horizon.time_s)
+        output = None
+        if shift_s - _EARLY_S - posix_s > soonest.time_s:
+            output = self._start.needed(posix_s, shift_s - _EARLY_S, aim_c, read_c)
+            distant = shift_s - posix_s > 2 * _NEAR_S + regulator.horizon.time_s
+            if distant and output < _TOO_SOON * most:
+                self._heating = self._planned = None
         if not self._tracker.model.trusted:
             output = regulator.by_feedback(step_s, aim.next_c, read_c, most)
             return 1.0 if read_c < aim.next_c - _AMPLE_K / 2 else output
-        soonest = self._ahead(_SOONEST * regulator.horizon.time_s)
-        if shift_s - _EARLY_S - posix_s > soonest.time_s:
-            output = self._start.needed(
-                posix_s, shift_s - _EARLY_S, aim.next_c + _WELCOME_K, read_c
-            )
-            if (
-                output < _TOO_SOON * most
-                and shift_s - posix_s > 2 * _NEAR_S + regulator.horizon.time_s
-            ):
-                self._heating = self._planned = None
+        if output is not None:
             output = min(output, regulator.by_model(aim.next_c + _OVER_K, read_c, soonest))
             output = max(output, regulator.by_model(aim.target_c or 0.0, read_c, regulator.horizon))
         else:
-            output = regulator.by_model(aim.next_c + _WELCOME_K, read_c, soonest)
+            output = regulator.by_model(aim_c, read_c, soonest)
         regulator.follow(step_s, min(max(output, 0.0), most))
         return output
 

@@ -6,7 +6,7 @@ from typing import Any
 from daemon.cycle.hall.response import Ahead, weighed
 from daemon.cycle.hall.tracker import Tracker
 
-_GAIN = 0.15  # of full output for each K
+_GAIN = 0.2  # of full output for each K
 _RESET_S, _RESET_LAGS = 500.0, 1.2
 _HORIZON_S, _HORIZON_LAGS = 450.0, 1.5
 _SLOPE_KEPT = 0.7

@@ -12,7 +12,8 @@ from daemon.cycle.hall.tracker import Tracker
 _ALLOWED_K, _USUAL_K = 0.5, 0.2  # how far under its aim it may arrive: on a bad day, and on any
 _BAD_DAY = 2.3  # standard deviations
 _FORM = 0.04  # of the rise to come: what five lags cannot follow
-_MOST_DOUBT = 0.15  # of that rise: a first heat-up teaches soon enough to be put right
+_MOST_DOUBT = 0.15  # of that rise
+_FIRST_MARGIN = 0.45  # of it too: the first heat-up soon teaches enough to be put off
 # Doubt grows with the time ahead, and early heat is mostly lost by the shift. So a margin is never
 # more than the first part of a heat-up gives.
 _FIRST_PART, _FIRST_PART_S = 0.25, (600.0, 7200.0)
@@ -97,6 +98,8 @@ class Start:
         rise_k = abs(weighed(model.gains_k, terms))
         gains_k = min(model.doubt_k(terms), _MOST_DOUBT * rise_k)
         self._doubt_k = math.hypot(drift_doubt_k, gains_k, _FORM * rise_k)
+        if not model.trusted and self._arrivals == _FIRST_ARRIVALS:
+            return _FIRST_MARGIN * rise_k
         first_s = min(_FIRST_PART * ahead.time_s + _FIRST_PART_S[0], _FIRST_PART_S[1])
         rest = Ahead(self._tracker.heat.heater_lag_s, max(ahead.time_s - first_s, 0.0))
         first_k = weighed(model.gains_k, ahead.rise) - weighed(model.gains_k, rest.rise)

@@ -20,7 +20,7 @@ _GLOBE_S, _QUICK_SENSOR_S = (
     300.0,
     60.0,
 )  # with which measured operative temperature follows the true
-_UNFELT = 0.035  # of the beam
+_UNFELT = 0.025  # of the beam
 _INHERITED_DOUBT = 0.5
 _SPREAD_KEPT = math.exp(-STEP_S / (5 * 86_400))
 _SPREAD_DOUBT_K, _SPREAD_DOUBT = 0.5, 0.3

@@ -85,7 +85,13 @@ class ZoneControl:
         return tracker.completed(climate)
 
     def decide(
-        self, posix_s: float, climate: Climate, readings: Mapping[str, Reading], most: float
+        self,
+        posix_s: float,
+        climate: Climate,
+        readings: Mapping[str, Reading],
+        most: float,
+        limp: Limp | None,
+        step_s: float,
     ) -> Decision:
         """`most` is the output that the power cap and the head limit can be counted on to allow."""
         zone, aim = self.aims.zone, self.aims.at(posix_s)
@@ -94,8 +100,8 @@ class ZoneControl:
         operative_c = climate.operative.number
         if operative_c is None:
             self._planned_for = None
-            return Decision(0.0, aim.target_c, self.aims.occupied, aim.reason, None)
-        if self._unplanned_s or self._planned_for != aim:
+            self._plan = Plan(0.0, aim.target_c, aim.reason)
+        elif self._unplanned_s or self._planned_for != aim:
             arrival_s = min((aim.next_s or math.inf) - posix_s, posix_s - self.planner.arrived_s)
             self.staging.period_s = self._period_s
             if arrival_s < _ARRIVAL_S:  # people feel these minutes, and not the mean of an hour
@@ -104,25 +110,16 @@ class ZoneControl:
             self._plan = self.planner.plan(posix_s, self._unplanned_s, aim, read_c, most)
             self._planned_for, self._unplanned_s = aim, 0.0
         output, target_c, reason, start_s = self._plan
-        output = min(max(output, 0.0), 1.0)
+        output, by_model = min(max(output, 0.0), 1.0), self.tracker.model.trusted
+        if limp is None or target_c is None:
+            self._limping = None
+        else:
+            output = self._limp(limp, target_c, operative_c, step_s)
+            reason, by_model = f"limp mode: {limp.why}", False
         for ceiling, limit in self._ceilings(climate, readings):
             if output > max(ceiling, 0.0):
                 output, reason = max(ceiling, 0.0), f"{reason}, held back by the {limit} limit"
-        return Decision(
-            output, target_c, self.aims.occupied, reason, start_s, self.tracker.model.trusted
-        )
-
-    def within(
-        self, limp: Limp | None, decision: Decision, climate: Climate, step_s: float
-    ) -> Decision:
-        """In limp mode the weather decides, in place of the readings."""
-        if limp is None or (target_c := decision.target_c) is None:
-            self._limping = None
-            return decision
-        self._limping = limping = self._limping or Limping()
-        short = (read_c := climate.operative.number) is not None and read_c < target_c
-        output = limping.output(limp, target_c, self.aims.comfort_c, short, step_s, self._given)
-        return decision._replace(output=output, reason=f"limp mode: {limp.why}")
+        return Decision(output, target_c, self.aims.occupied, reason, start_s, by_model)
 
     def snapshot(self) -> dict[str, Any]:
         return self.tracker.snapshot() | self.planner.snapshot()
@@ -131,6 +128,12 @@ class ZoneControl:
         self.tracker.restore(saved, gap_s)
         self.planner.restore(saved, gap_s)
         self._period_s = self._pace()
+
+    def _limp(self, limp: Limp, target_c: float, read_c: float | None, step_s: float) -> float:
+        """The weather decides, in place of the readings."""
+        self._limping = limping = self._limping or Limping()
+        short = read_c is not None and read_c < target_c
+        return limping.output(limp, target_c, self.aims.comfort_c, short, step_s, self._given)
 
     def _is_resting(self, posix_s: float, climate: Climate) -> bool:
         """No heat is given or will soon be wanted, so the model's own steps are often enough."""

@@ -21,9 +21,10 @@ class Need(NamedTuple):
 
     per_k: float
     free_c: float  # where it would settle with no heat
+    least: float = 0.0  # against a frost that nobody would see coming
 
     def at(self, inside_c: float) -> float:
-        return min(max(self.per_k * (inside_c - self.free_c), 0.0), 1.0)
+        return min(max(self.per_k * (inside_c - self.free_c), self.least), 1.0)
 
 
 class Limp(NamedTuple):

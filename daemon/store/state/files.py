@@ -23,8 +23,8 @@ class Loaded(NamedTuple):
 class StateFile:
     """Each save keeps the one before it, to fall back on."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, version: int = VERSION) -> None:
+        self.path, self._version = path, version
         self._previous = path.with_name(f"{path.name}.previous")
         self._draft = path.with_name(f"{path.name}.new")
 
@@ -34,7 +34,7 @@ class StateFile:
         damage: list[str] = []
         for path in (self.path, self._previous):
             try:
-                content = _unpack(path)
+                content = _unpack(path, self._version)
                 if usable(content):
                     missing = [f"{self.path.name} is missing"] if path != self.path else []
                     return Loaded(content, "; ".join(damage or missing) or None)
@@ -51,12 +51,16 @@ class StateFile:
         """A save that was cut short between its two renames has left a whole draft."""
         if not os.path.lexists(self.path):
             with suppress(*_UNSOUND):
-                _unpack(self._draft)
+                _unpack(self._draft, self._version)
                 self._draft.replace(self.path)
 
     def save(self, content: Mapping[str, Any]) -> None:
         """Blocks until it is on the disk. Raises OSError."""
-        document = {"version": VERSION, "crc32": _checksum(VERSION, content), "content": content}
+        document = {
+            "version": self._version,
+            "crc32": _checksum(self._version, content),
+            "content": content,
+        }
         with self._draft.open("w", encoding="ascii") as file:
             file.write(json.dumps(document, separators=(",", ":")))
             file.flush()
@@ -75,13 +79,13 @@ def _checksum(version: int, content: Mapping[str, Any]) -> int:
     return zlib.crc32(json.dumps([version, content], separators=(",", ":")).encode())
 
 
-def _unpack(path: Path) -> dict[str, Any]:
+def _unpack(path: Path, newest: int) -> dict[str, Any]:
     document = json.loads(path.read_bytes())
     version, content = document["version"], dict(document["content"])
     if document["crc32"] != _checksum(version, content):
         raise ValueError
-    if version > VERSION:
-        raise RunError(f"{path}: has format {version}, from a newer radiantd; this reads {VERSION}")
+    if version > newest:
+        raise RunError(f"{path}: has format {version}, from a newer radiantd; this reads {newest}")
     return content
 
 

@@ -16,7 +16,7 @@ from daemon.cycle.result import Result
 from daemon.store.state.disk import Disk
 from daemon.store.state.eeprom import EEPROM, recover_wear, stored_wear
 from daemon.store.state.files import StateFile
-from daemon.store.state.recovery import LEARNED, RUNS, STATE, unacknowledged
+from daemon.store.state.recovery import LEARNED, RUNS, STATE, learned_file, unacknowledged
 from daemon.store.state.runs import append_runs
 
 log = logging.getLogger(__name__)
@@ -37,7 +37,7 @@ class Keeper:
         """Each of the `notices` is an alarm until it is acknowledged."""
         folder = cycle.site.site.state_dir
         self._cycle, self._clock, self._disk = cycle, clock, disk
-        self._state, self._learned = StateFile(folder / STATE), StateFile(folder / LEARNED)
+        self._state, self._learned = StateFile(folder / STATE), learned_file(folder)
         self._runs = folder / RUNS
         self._eeprom = StateFile(folder / EEPROM)
         self.wear, lost = recover_wear(folder, clock.now())  # for the buses to count in

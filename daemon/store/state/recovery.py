@@ -26,12 +26,17 @@ STATE, LEARNED, RUNS = "state.json", "learned.json", "runs.jsonl"
 Restore = Callable[[Cycle, Instant, Mapping[str, Any]], None]
 
 
+def learned_file(folder: Path) -> StateFile:
+    """Version 1 held other models of zones and watchers, which their heirs take over."""
+    return StateFile(folder / LEARNED, version=2)
+
+
 def recover(site: Site, now: Instant) -> tuple[Cycle, list[Condition]]:
     """The cycle, and notices of what was lost."""
     folder = site.site.state_dir
     has_run = _has_run(folder)
     state, damage = StateFile(folder / STATE).load(partial(_restores, site, now, Cycle.resume))
-    learned, lost = StateFile(folder / LEARNED).load(partial(_restores, site, now, Cycle.recall))
+    learned, lost = learned_file(folder).load(partial(_restores, site, now, Cycle.recall))
     cycle, notices = Cycle(site, now.monotonic_s), []
     if state is not None:
         cycle.resume(now, state)
@@ -70,7 +75,7 @@ def save_now(cycle: Cycle, now: Instant, records: Sequence[Record]) -> None:
         if records:
             append_runs(folder / RUNS, records)
         StateFile(folder / STATE).save(cycle.state(now))
-        StateFile(folder / LEARNED).save(cycle.learned(now))
+        learned_file(folder).save(cycle.learned(now))
     except OSError as error:
         raise RunError(f"{folder}: the state cannot be saved: {error.strerror}") from None
 

@@ -6,8 +6,7 @@ import shutil
 from unittest.mock import patch
 
 from daemon.runtime import Daemon
-from daemon.store.state.files import StateFile
-from daemon.store.state.recovery import LEARNED
+from daemon.store.state.recovery import learned_file
 from tests.benchmarks.campaign.timing import SiteClock
 from tests.support.twins import TwinLink
 
@@ -37,7 +36,7 @@ class Host:
     def take_over(self, cycle):
         """Starts with a cycle that has been running, in place of one from the disk."""
         self._folder.mkdir()
-        StateFile(self._folder / LEARNED).save(cycle.learned(self.clock.now()))
+        learned_file(self._folder).save(cycle.learned(self.clock.now()))
         cycle.site = self._site_here()
         with patch("daemon.runtime.daemon.recover", return_value=(cycle, [])):
             self.start()

@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 from datetime import timedelta
 from statistics import fmean
 
@@ -16,7 +17,7 @@ from daemon.cycle.hall.model import Model
 from daemon.cycle.hall.response import LAGS_S, Ahead, Heat, weighed
 from daemon.cycle.hall.tracker import Tracker
 from tests.releases.keep import HERE
-from tests.support.shed import ALWAYS, MONDAY, Shed
+from tests.support.shed import ALWAYS, MONDAY, OUTDOOR, Shed
 from tests.support.sites import make_site
 
 DAY_S = 86_400
@@ -117,3 +118,23 @@ def test_what_0_1_0_learned_gives_the_same_heat_up(tmp_path):
         state = np.linalg.matrix_power(transition, steps)[:, network.OUTPUT]
         ours_k = weighed(tracker.model.gains_k, Ahead(300, steps * network.STEP_S).rise)
         assert ours_k == pytest.approx(network.felt_row(8, 0.5) @ state, rel=0.05)
+
+
+def test_a_clock_that_steps_back_keeps_the_days():
+    days = days_with(None)
+    assert not days.is_due(10 * DAY_S - 1200)
+    assert days.is_due(10 * DAY_S + 1800)
+
+
+@pytest.mark.parametrize("what", ["comfort_c = 10", 'mode = "off"'])
+def test_an_override_just_before_a_shift_does_not_hide_it(tmp_path, what):
+    override = f"overrides = [{{ start = 2027-01-11T05:30:00, end = 2027-01-11T05:40:00, {what} }}]"
+    assert any(Shed(tmp_path, extra=override, inside_c=8).hours(3).levels)
+
+
+def test_what_was_stored_as_version_2_still_opens(tmp_path):
+    shutil.copytree(HERE / "learned-2", tmp_path, dirs_exist_ok=True)
+    shed = Shed(tmp_path, extra=OUTDOOR)
+    shed.time += timedelta(days=3)
+    assert not shed.hours(0.1).raised
+    assert shed.result.decisions["bay"].by_model

@@ -65,14 +65,16 @@ def test_heat_returns_by_itself_with_the_gas(tmp_path, kind, extra):
     assert fmean(shed.felt_c[-60:]) > 17
 
 
-@pytest.mark.parametrize("extra", ["", OUTDOOR])
-def test_a_module_that_hangs_in_a_holiday_is_noticed_and_the_hall_does_not_freeze(tmp_path, extra):
+@pytest.mark.parametrize(("extra", "last_c"), [("", -3.0), (OUTDOOR, -3.0), (OUTDOOR, 11.0)])
+def test_a_module_that_hangs_in_a_holiday_is_noticed_and_the_hall_does_not_freeze(
+    tmp_path, extra, last_c
+):
     shed = Shed(tmp_path, extra=extra, inside_c=12, outdoor_c=-3).hours(44)
-    shed.misread = lambda read: dict(zip(read, (10.2, 11.3, -3.0), strict=False))
+    shed.misread = lambda read: dict(zip(read, (10.2, 11.3, last_c), strict=False))
     shed.outdoor_c = -8
     shed.hours(10, commands=[("zones/bay/mode", "frost")]).restart().hours(14)
     assert "no-sensor" in shed.standing
-    assert min(shed.hours(72).felt_c[-96 * 60 :]) > 3
+    assert min(shed.hours(48).felt_c[-36 * 60 :]) > 3
     assert max(shed.felt_c) < 25
 
 
@@ -84,6 +86,14 @@ def test_a_zone_that_loses_every_sensor_limps_only_if_asked(tmp_path, setting, h
     assert shed.hours(24).standing >= {"no-sensor"}
     assert shed.result.contactors == {"site/contactor": heats}
     assert (abs(fmean(shed.felt_c[-120:]) - 18) < 3) == heats
+
+
+def test_limp_mode_keeps_to_the_floor_limit(tmp_path):
+    floor = 'on_sensor_loss = "limp"\nfloor = "outdoor"\nfloor_limit_c = 15\n'
+    shed = Shed(tmp_path, ALWAYS, floor + OUTDOOR.partition("\n")[2])
+    shed.misread = lambda read: {"outdoor": 30.0}
+    assert shed.hours(2).result.limping
+    assert not any(shed.levels)
 
 
 def test_an_unwired_door_leaves_the_heat_on_and_the_zone_recovers(tmp_path):

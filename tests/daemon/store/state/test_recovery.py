@@ -10,7 +10,6 @@ from daemon.base.clock import Clock
 from daemon.base.errors import RunError
 from daemon.cycle.cycle import Cycle
 from daemon.cycle.furnace.record import Record
-from daemon.store.state import files
 from daemon.store.state.disk import Disk
 from daemon.store.state.files import StateFile
 from daemon.store.state.keeper import Keeper
@@ -59,10 +58,9 @@ def test_a_save_killed_at_either_rename_loses_nothing(file, monkeypatch, renames
     assert file.load(bool) == ({"n": expected}, None)
 
 
-def test_a_newer_format_is_refused_and_left_alone(file, monkeypatch):
-    monkeypatch.setattr(files, "VERSION", 0)
+def test_a_newer_format_is_refused_and_left_alone(file):
     with pytest.raises(RunError, match="from a newer radiantd"):
-        file.load(bool)
+        StateFile(file.path, version=0).load(bool)
     assert file.path.exists()
 
 

@@ -208,4 +208,5 @@ class ZoneWatcher(Watcher):
             why = "its heat does not show" if self._doubt.limping else None
         if why:
             pulse_s = balance.pulse_s if self._doubt.limping else None
-            findings.limping[ticker.name] = Limp(why, balance.loss.need, pulse_s)
+            need = balance.loss.need if pulse_s else balance.loss.blind_need
+            findings.limping[ticker.name] = Limp(why, need, pulse_s)
