@@ -85,7 +85,11 @@ def test_a_welded_relay_trips_in_a_run_and_when_idle(at_h):
 
 
 def test_a_welded_relay_trips_though_the_globes_lag_is_undone():
-    assert Hall(360).hours(SHIFT_H).fail("welded", "tube-2").hours(3).trips == {WELDED}
+    hall = Hall(360).hours(SHIFT_H).fail("welded", "tube-2")
+    for _ in range(4 * 60):  # a weld makes no difference while its tube is wanted
+        if not hall.hours(1 / 60).gateway.result.levels["tube-2"]:
+            break
+    assert hall.hours(1.5).trips == {WELDED}
 
 
 def test_a_dead_burner_is_named_does_not_trip_and_is_cleared_once_mended():

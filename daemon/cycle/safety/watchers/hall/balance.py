@@ -123,11 +123,15 @@ class Balance:
         drift_k = 2 * self.pulse_s * max(_DRIFT_K_S * (1 - added), _GOES_ON * then.sinking_k_s)
         return now_c - then_c < _OF_RISE * self.rises_k[index] * added - drift_k
 
-    def lacks_glow(self, then: Mark) -> bool:
-        """Whether a start has left the globe behind the air, as when a neighbour warms it."""
+    def lacks_glow(self, then: Mark, glow_k: float) -> bool:
+        """Whether a start has left the globe behind the air, as when a neighbour warms it.
+
+        Rises are learned from large swings, which smooth control seldom gives. `glow_k` is their
+        difference as the switching of single heaters has shown it.
+        """
         now = self.marks[-1]
         added = now.heat - then.heat
-        if added < 1 - _SWING or self.rises_k[GLOBE] - self.rises_k[AIR] < _GLOW_K:
+        if added < 1 - _SWING or max(glow_k, self.rises_k[GLOBE] - self.rises_k[AIR]) < _GLOW_K:
             return False
         match now, then:
             case Mark(float(air_c), float(globe_c)), Mark(float(air_was_c), float(globe_was_c)):

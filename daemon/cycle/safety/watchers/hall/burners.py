@@ -3,7 +3,8 @@
 One account says that all is sound. Each other says that one heater has been dead, or stuck on,
 since some moment. Every tick each foretells air and globe, and is scored by likelihood. A weld is
 proved in one way only: its account stays ahead of every harmless one, and keeps the books balanced.
-The further ahead it is, the sooner that is.
+The further ahead it is, the sooner that is. Accounts are about changes, and one change can be
+misread, so a proof grows only while the heat that it claims still stands on the globe.
 """
 
 from collections.abc import Mapping
@@ -34,6 +35,7 @@ _LEAST_GAIN_K = 0.15  # the globe cannot vouch for heaters that move it less
 _COOLED_S, _AT_REST = 7200.0, 0.3  # the lead that a tick gives in an unheated zone
 _UP_K, _DOWN_K = 0.002, 0.0005  # a tick: the usual spread is a high one, which a night hardly moves
 _ODD_K = 1.0  # above the usual spread: hardly learned from, and the least that counts as a glow
+_STANDS = 0.4  # of a heater's lift: with less on the globe, it does not burn
 
 
 class Burners:
@@ -47,11 +49,16 @@ class Burners:
         self._unrest_k2 = np.zeros(2)  # of the sound account
         self._proof = self._idle_s = 0.0
         self._spread_k: float | None = None  # of the globe over the air, in the unheated zone
+        self._least_k = 0.0  # the lowest such spread of late, heated or not
         self._most = 0.0  # the greatest lead
         self._unscored: list[Entry] = []  # the last ticks, while they are as ordered
         self._named: list[int] = []
         self._weak = False
         self.warnings: list[Condition] = []
+
+    @property
+    def glow_k(self) -> float:
+        return self._glow.over_air_k
 
     def forget(self) -> None:
         self._glow.forget()
@@ -71,6 +78,7 @@ class Burners:
             standing = self._accounts[:_STEP, :, :, -1]
             standing[:, standing[_LEAD] < 0] = 0.0  # any fault may begin unseen
             return None
+        self._least_k = min(_spread_k(tick), self._least_k + _UP_K * (self._most < _FAINT))
         self._idle_s = 0.0 if tick.heat or tick.door_open else self._idle_s + tick.span_s
         if self._idle_s > _COOLED_S and not self._beside_furnace:
             self._weigh_rest(tick)
@@ -135,13 +143,17 @@ class Burners:
         # Sun on the globe does not warm the air. And machines that start look like a heater that
         # goes from low to full, so a proof begins only once it is told to stop.
         warms = by_air >= (0.0 if tick.heat else _AIR_DENIES)
-        if not (warms and (self._proof or ahead > _SURE or not min(tick.levels[heater]))):
+        lift_k = self._glow.gains_k[GLOBE, heater] / (1 - KEEPS)
+        stands = _spread_k(tick) - self._least_k > _STANDS * lift_k
+        if not (
+            warms and stands and (self._proof or ahead > _SURE or not min(tick.levels[heater]))
+        ):
             more = min(more, 0.0)
         self._proof = max(_FADES * self._proof + more, 0.0) if ahead > 0 else 0.0
 
     def _weigh_rest(self, tick: Tick) -> None:
         """Dead and stuck differ in how they began, and in what the globe finds with all off."""
-        spread_k = (tick.read_c[GLOBE] or 0.0) - (tick.read_c[AIR] or 0.0)
+        spread_k = _spread_k(tick)
         if not self._glow.gains_k[GLOBE, 0]:  # before a first heat-up the floor is at its coldest
             return
         usual_k = spread_k if self._spread_k is None else self._spread_k
@@ -153,7 +165,7 @@ class Burners:
             lifts_k = self._glow.gains_k[GLOBE] / (1 - KEEPS)
             glows = (np.maximum(0.8 * lifts_k, _ODD_K) < above_k) & (above_k < 2.5 * lifts_k)
             self._accounts[_LEAD, _DEAD, glows, -1] -= _AT_REST
-            self._accounts[_LEAD, _STUCK, above_k < 0.4 * lifts_k, -1] -= _AT_REST
+            self._accounts[_LEAD, _STUCK, above_k < _STANDS * lifts_k, -1] -= _AT_REST
 
     def _suspect(self, dead: Array, stuck: Array) -> None:
         """Sun leaves every heater answering, so that any one explains it as well as another."""
@@ -198,6 +210,7 @@ class Burners:
             "unrest_k2": self._unrest_k2.tolist(),
             "standing": [self._most, self._proof, [*self._named], self._weak],
             "rest": [self._idle_s, self._spread_k],
+            "least_k": self._least_k,
         }
 
     def restore(self, saved: Mapping[str, Any]) -> None:
@@ -209,6 +222,7 @@ class Burners:
             self._most, self._proof, named, self._weak = saved["standing"]
             self._named = [*named]
             self._idle_s, self._spread_k = saved["rest"]
+            self._least_k = saved.get("least_k", 0.0)
             self._conclude()
 
     def inherit(self, saved: Mapping[str, Any]) -> None:
@@ -217,6 +231,10 @@ class Burners:
         if gains_k.keys() >= set(self._heaters):
             self._glow.inherit([gains_k[name] for name in self._heaters])
             self._spread_k = saved.get(f"{self._name}/Glow", {}).get("spread_k")
+
+
+def _spread_k(tick: Tick) -> float:
+    return (tick.read_c[GLOBE] or 0.0) - (tick.read_c[AIR] or 0.0)
 
 
 def _cost(errors_k2: Array, doubt_k2: Array, unrest_k2: Array) -> Array:

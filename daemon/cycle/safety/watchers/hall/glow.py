@@ -17,8 +17,10 @@ from daemon.cycle.safety.watchers.hall.ticks import GLOBE, GLOBE_LAG_S, TICK_S, 
 Array = NDArray[np.float64]
 
 KEEPS = math.exp(-TICK_S / GLOBE_LAG_S)  # of a globe's temperature over a tick
+_AIR_KEEPS = 0.6
 # What air and globe keep of the last change of the globe, and of this and the last of the air.
-_INERTIA, _INERTIA_DOUBT = [[0, 0, 0.6], [KEEPS, 0.16, 0.16]], [[0, 0, 0.1], [0.03, 0.03, 0.03]]
+_INERTIA = [[0, 0, _AIR_KEEPS], [KEEPS, 0.16, 0.16]]
+_INERTIA_DOUBT = [[0, 0, 0.1], [0.03, 0.03, 0.03]]
 _ZONE_DOUBT_K, _HEATER_DOUBT_K = 4.0, 0.3  # of the gain at full heat, before anything is learned
 _NOISE_K, _AIR_DOUBT, _GLOBE_DOUBT = 0.05, 0.2, 0.08  # the doubts are shares of a change
 _PACE_DOUBT = 0.4  # air that moves fast, as after a stop, does not keep one pace
@@ -63,6 +65,12 @@ class Glow:
     def gains_k(self) -> Array:
         """By sensor and heater."""
         return self._weights[:, : self._count]
+
+    @property
+    def over_air_k(self) -> float:
+        """How much further full heat lifts the globe than the air."""
+        air_k, globe_k = self.gains_k.sum(axis=1)
+        return float(globe_k / (1 - KEEPS) - air_k / (1 - _AIR_KEEPS))
 
     def forget(self) -> None:
         self._states = [[0.0] * 3 for _ in self._lags_s]

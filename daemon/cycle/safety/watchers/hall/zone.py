@@ -126,7 +126,8 @@ class ZoneWatcher(Watcher):
         balance, doubt = self._balance, self._doubt
         doubt.since = since = doubt.since or balance.marks[0]
         short = balance.marks[-1].heat > _HEATED and balance.falls_short(index, since)
-        short |= index == GLOBE and doubt.dropped is None and balance.lacks_glow(since)
+        glow_k = self.burners.glow_k if self.burners else 0.0
+        short |= index == GLOBE and doubt.dropped is None and balance.lacks_glow(since, glow_k)
         doubt.vouched_s = max(doubt.vouched_s - tick.span_s, 0.0)
         return short or (not doubt.vouched_s and balance.as_cold_as(index, tick.outdoor_c))
 
