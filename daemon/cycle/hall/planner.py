@@ -35,9 +35,8 @@ class Planner:
     def __init__(self, tracker: Tracker, max_lead_s: float, coast_k: float) -> None:
         self._tracker, self._max_lead_s, self._coast_k = tracker, max_lead_s, coast_k
         self._regulator, self._start = Regulator(tracker), Start(tracker)
-        self._planned: tuple[float, float, float] | None = (
-            None  # for which shift, when, and made at
-        )
+        self._planned: tuple[float, float, float] | None = None  # shift, start, and when made
+        self._grounds: object = None  # of that plan
         self._heating: tuple[float, float] | None = None  # for which shift, and to what
         self.begun_by_others: Collection[float | None] = ()  # the shifts of their heat-ups
         self.arrived_s = -math.inf
@@ -130,9 +129,10 @@ class Planner:
         if self._heating and planned:
             return planned[1]
         ahead_s, target_c = shift_s - posix_s, aim.next_c + _WELCOME_K
-        if planned is None or not 0 <= posix_s - planned[2] < max(
-            _REPLAN_S, (planned[1] - posix_s) / 8
-        ):
+        if (grounds := (most, self._tracker.forecast)) != self._grounds:
+            self._grounds, planned = grounds, None
+        lasts_s = max(_REPLAN_S, (planned[1] - posix_s) / 8) if planned else 0.0
+        if planned is None or not 0 <= posix_s - planned[2] < lasts_s:
             lead_s = self._start.lead_s(posix_s, shift_s, target_c, read_c, most) + _EARLY_S
             planned = shift_s, shift_s - min(lead_s, self._max_lead_s), posix_s
         near = ahead_s <= min(1.3 * (shift_s - planned[1]) + _NEAR_S, self._max_lead_s)

@@ -51,7 +51,8 @@ def test_it_starts_as_late_as_it_can_and_earlier_after_a_weekend(week):
 
 
 def test_it_eases_off_before_the_shift_ends(week):
-    last, before = (week.mean("power_kw", MONDAY_H + h, MONDAY_H + h + 0.3) for h in (14.2, 13.6))
+    last = week.mean("power_kw", MONDAY_H + 14.2, MONDAY_H + 14.5)
+    before = week.mean("power_kw", MONDAY_H + 12.6, MONDAY_H + 13.6)  # whole turns of the burners
     assert last < 0.8 * before
     assert week.felt_c(MONDAY_H + 14.2, MONDAY_H + 14.45) > 16.7
 
