@@ -22,6 +22,9 @@ _REPLAN_S, _NEAR_S = 1800.0, 1800.0
 _ON_THE_DOT_S = 1000.0
 # It aims a little early and a little high, so that a dip between two stages does not greet people.
 _EARLY_S, _WELCOME_K, _WELCOME_S = 120.0, 0.15, 1200.0
+# A steep heat-up is over before the sensors have shown it. So it gets half of what it lacks of this
+# time, to be put right in; in full if it has this far to go.
+_SEEN_AFTER_S, _STEEP_K = 1800.0, 8.0
 
 
 class Plan(NamedTuple):
@@ -37,6 +40,7 @@ class Planner:
         self._regulator, self._start = Regulator(tracker), Start(tracker)
         self._planned: tuple[float, float, float] | None = None  # shift, start, and when made
         self._grounds: object = None  # of that plan
+        self._early_s = _EARLY_S
         self._heating: tuple[float, float] | None = None  # for which shift, and to what
         self.begun_by_others: Collection[float | None] = ()  # the shifts of their heat-ups
         self.arrived_s = -math.inf
@@ -105,8 +109,8 @@ class Planner:
         regulator, aim_c = self._regulator, aim.next_c + _WELCOME_K
         soonest = self._ahead(_SOONEST * regulator.horizon.time_s)
         output = None
-        if shift_s - _EARLY_S - posix_s > soonest.time_s:
-            output = self._start.needed(posix_s, shift_s - _EARLY_S, aim_c, read_c)
+        if shift_s - self._early_s - posix_s > soonest.time_s:
+            output = self._start.needed(posix_s, shift_s - self._early_s, aim_c, read_c)
             distant = shift_s - posix_s > 2 * _NEAR_S + regulator.horizon.time_s
             if distant and output < _TOO_SOON * most:
                 self._heating = self._planned = None
@@ -133,10 +137,12 @@ class Planner:
             self._grounds, planned = grounds, None
         lasts_s = max(_REPLAN_S, (planned[1] - posix_s) / 8) if planned else 0.0
         if planned is None or not 0 <= posix_s - planned[2] < lasts_s:
-            lead_s = self._start.lead_s(posix_s, shift_s, target_c, read_c, most) + _EARLY_S
-            planned = shift_s, shift_s - min(lead_s, self._max_lead_s), posix_s
+            lead_s = self._start.lead_s(posix_s, shift_s, target_c, read_c, most)
+            steep = min(max(target_c - read_c, 0.0) / _STEEP_K, 1.0)
+            self._early_s = _EARLY_S + steep * max(_SEEN_AFTER_S - lead_s, 0.0) / 2
+            planned = shift_s, shift_s - min(lead_s + self._early_s, self._max_lead_s), posix_s
         near = ahead_s <= min(1.3 * (shift_s - planned[1]) + _NEAR_S, self._max_lead_s)
-        by_s = max(shift_s - _EARLY_S - step_s, posix_s + 1)  # the next look may be too late
+        by_s = max(shift_s - self._early_s - step_s, posix_s + 1)  # the next look may be too late
         enough = most * (_JOINS_AT if shift_s in self.begun_by_others else 1.0)
         if near and self._start.needed(posix_s, by_s, target_c, read_c) >= enough:
             self._heating, planned = (shift_s, aim.next_c), (shift_s, posix_s, posix_s)
