@@ -1,5 +1,6 @@
 """The site file as a whole. docs/reference/site-file.md describes each key."""
 
+import math
 from functools import cached_property
 from graphlib import TopologicalSorter
 from pathlib import Path
@@ -10,6 +11,8 @@ from pydantic import Field, field_validator
 
 from daemon.files.documents import suggestion
 from daemon.site.tables.buses import BusSection, DeviceSection
+from daemon.site.tables.fans import FanSection
+from daemon.site.tables.meters import MeterSection
 from daemon.site.tables.forecast import ForecastSection
 from daemon.site.tables.furnaces import FurnaceSection
 from daemon.site.tables.heaters import HeaterSection
@@ -28,6 +31,7 @@ from daemon.site.tables.zones import ZoneSection
 from drivers.profile import Profile
 
 _SHORTEST_STALE_S = 10.0
+_BUTTON_POLL_S = 0.2  # shorter than a press of the thumb
 
 
 class SiteSection(Section):
@@ -45,6 +49,10 @@ class SiteSection(Section):
     """Days with no shifts in any zone: "2027-04-02", "12-24..01-01"."""
     power_cap_kw: Positive | None = None
     """The most that the zones' heaters may take together."""
+    power_cap_furnaces: bool = False
+    """The cap includes the furnaces. They come first, after frost protection."""
+    power_cap_h: Positive = Field(8.0, le=168)
+    """The longest that a command lowers the cap, and how long if it gives no time."""
 
     @field_validator("timezone")
     @classmethod
@@ -69,7 +77,7 @@ class Site(Section):
     forecast: ForecastSection | None = None
     """The weather forecast. Control needs none, and nothing is fetched without this table."""
     safety: SafetySection = SafetySection()
-    """The emergency stop and the main contactor."""
+    """The emergency stop, interlocks, main contactor and fault relay."""
     recording: RecordingSection = RecordingSection()
     """The flight recording, for replay."""
     storage: StorageSection = StorageSection()
@@ -86,6 +94,10 @@ class Site(Section):
     """Values kept written in other devices, by name."""
     heaters: dict[Name, HeaterSection] = Field(default_factory=dict)
     """Heaters and element groups, by name."""
+    fans: dict[Name, FanSection] = Field(default_factory=dict)
+    """Exhausters, vacuum pumps, circulation pumps and destratification fans, by name."""
+    meters: dict[Name, MeterSection] = Field(default_factory=dict)
+    """Gas and electricity meters, by name."""
     zones: dict[Name, ZoneSection] = Field(default_factory=dict)
     """Parts of a hall that are heated to comfort, by name."""
     furnaces: dict[Name, FurnaceSection] = Field(default_factory=dict)
@@ -117,8 +129,14 @@ class Site(Section):
         needs = {name: [other for _, other in s.references()] for name, s in self.sensors.items()}
         return list(TopologicalSorter(needs).static_order())
 
+    @cached_property
+    def buttons(self) -> frozenset[str]:
+        return frozenset(zone.button for zone in self.zones.values() if zone.button)
+
     def poll_s(self, sensor: str) -> float:
-        return self.sensors[sensor].poll_s or self.site.cycle_s
+        usual_s = min(self.site.cycle_s, _BUTTON_POLL_S if sensor in self.buttons else math.inf)
+        return self.sensors[sensor].poll_s or usual_s
 
     def stale_s(self, sensor: str) -> float:
-        return self.sensors[sensor].stale_s or max(_SHORTEST_STALE_S, 3 * self.poll_s(sensor))
+        section = self.sensors[sensor]
+        return section.stale_s or max(_SHORTEST_STALE_S, 3 * (section.poll_s or self.site.cycle_s))

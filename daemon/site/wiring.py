@@ -9,6 +9,8 @@ from drivers.sample import Sample
 from drivers.spec import BusSpec, DeviceSpec, InputSpec, OutputSpec, SetpointSpec
 from drivers.url import parse_url
 
+FAULT_RELAY = "site/fault-relay"
+
 
 def input_spec(site: Site, name: str) -> InputSpec:
     sensor = site.sensors[name]
@@ -44,19 +46,29 @@ def contactors(site: Site) -> Iterator[Output]:
             yield Output(f"{key}.contactor.channel", relay.device, spec)
 
 
+def relays(site: Site) -> Iterator[Output]:
+    """Every output that is not a heater's."""
+    yield from contactors(site)
+    for name, fan in site.fans.items():
+        yield Output(f"fans.{name}.channel", fan.device, OutputSpec(f"fans/{name}", fan.channel))
+    if relay := site.safety.fault_relay:
+        spec = OutputSpec(FAULT_RELAY, relay.channel)
+        yield Output("safety.fault_relay.channel", relay.device, spec)
+
+
 def all_outputs(site: Site) -> Iterator[Output]:
     """With keys from the top of the site file."""
     for name in site.heaters:
         for output in _heater_outputs(site, name):
             yield output._replace(key=f"heaters.{name}.{output.key}")
-    yield from contactors(site)
+    yield from relays(site)
 
 
 def must_drop(site: Site) -> set[str]:
     """The devices whose outputs must go off by themselves when the gateway dies."""
     # An open enable relay stops a heater whatever voltage its analog board holds.
     switching = {(heater.enable or heater).device for heater in site.heaters.values()}
-    return switching | {each.device for each in contactors(site)}
+    return switching | {each.device for each in relays(site)}
 
 
 def output_levels(site: Site, levels: Mapping[str, float]) -> dict[str, float]:

@@ -20,12 +20,14 @@ def sensor_references(site: Site) -> Iterator[tuple[str, str, str | None]]:
     for name, setpoint in site.setpoints.items():
         if isinstance(setpoint.value, str):
             yield f"setpoints.{name}.value", setpoint.value, None
-    for table in ("heaters", "zones", "furnaces"):
+    for table in ("heaters", "fans", "meters", "zones", "furnaces"):
         for name, section in getattr(site, table).items():
             for key, other, unit in section.references():
                 yield f"{table}.{name}.{key}", other, unit
     if site.safety.emergency_stop is not None:
         yield "safety.emergency_stop", site.safety.emergency_stop, ""
+    for name, interlock in site.safety.interlocks.items():
+        yield f"safety.interlocks.{name}", interlock.sensor, ""
 
 
 def heater_claims(site: Site) -> Iterator[tuple[str, str]]:
@@ -49,6 +51,10 @@ def _references(site: Site) -> Iterator[tuple[str, str, str]]:
     ]
     yield from ((f"{key}.device", "devices", name) for key, name in dict.fromkeys(wired))
     yield from ((key, "heaters", name) for key, name in heater_claims(site))
+    for table in ("fans", "meters"):
+        for name, section in getattr(site, table).items():
+            yield from ((f"{table}.{name}.serves", "heaters", it) for it in section.serves)
+    yield from ((f"fans.{n}.zone", "zones", it.zone) for n, it in site.fans.items() if it.zone)
     yield from ((key, "sensors", name) for key, name, _ in sensor_references(site))
 
 

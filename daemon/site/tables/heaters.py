@@ -111,8 +111,10 @@ class HeaterSection(Section):
     """The time constant with which its heat follows a switch; by kind if absent."""
     radiator: RadiatorSection | None = None
     """How a water radiator is fed and covered."""
-    geometry: Placement | None = None
-    """Where it hangs, for the limit on head irradiance."""
+    geometry: Placement | tuple[Placement, ...] | None = None
+    """Where it hangs, for the head limit. A list for like burners that share its relay and power."""
+    service_h: Positive | None = None
+    """The hours of running after which a service is due."""
 
     @model_validator(mode="before")
     @classmethod
@@ -143,7 +145,7 @@ class HeaterSection(Section):
             raise ValueError('radiator is for kind = "radiator"')
         if self.geometry and self.kind in ("radiator", "element"):
             raise ValueError(f"geometry is for heaters overhead, not for a {self.kind}")
-        _ = self.installed_kw, self.emitter  # their models refuse what cannot be
+        _ = self.installed_kw, self.emitters  # their models refuse what cannot be
         return self
 
     @property
@@ -179,12 +181,17 @@ class HeaterSection(Section):
             return self.device, self.enable.device
         return (self.device,)
 
+    @property
+    def places(self) -> tuple[Placement, ...]:
+        return (self.geometry,) if isinstance(self.geometry, Placement) else self.geometry or ()
+
     @cached_property
-    def emitter(self) -> Emitter | None:
-        """Its face at full output, if it is placed."""
-        if (place := self.geometry) is None:
-            return None
-        radiant_w = 1000 * self.installed_kw * self.radiant_fraction
+    def emitters(self) -> tuple[Emitter, ...]:
+        """Each placed burner's face at full output."""
+        return tuple(map(self._emitter, self.places))
+
+    def _emitter(self, place: Placement) -> Emitter:
+        radiant_w = 1000 * self.installed_kw * self.radiant_fraction / len(self.places)
         surface_c = place.surface_c or KINDS[self.like].surface_c
         length_m, width_m = face_m(self.like, radiant_w, surface_c, place.length_m, place.width_m)
         usual_tube = self.kind == "tube" and place.surface_c is None

@@ -23,8 +23,10 @@ class SensorSection(Section):
     # The attribute cannot be called "register": every pydantic model inherits one from ABCMeta.
     source: Register | None = Field(None, alias="register")
     """Instead of channel, on a generic device: where the value is."""
+    invert: bool = False
+    """For a bit: 0 is taken as 1, and 1 as 0."""
     poll_s: Positive | None = None
-    """How often it is read; every cycle if absent."""
+    """How often it is read; every cycle if absent, and every 0.2 s for a zone's button."""
     stale_s: Positive | None = None
     """An older value is not used; 10 s or three polls if absent."""
     range: tuple[Number, Number] | None = None

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from datetime import UTC, datetime
+from functools import cached_property
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from daemon.site.tables.heaters import Relay
+from daemon.site.tables.safety import Interlocks
 from daemon.site.tables.section import NonNegative, Number, Positive, Section
 from daemon.site.tables.shifts import Holiday, parse_shifts
 
@@ -16,6 +18,10 @@ Mode = Literal["auto", "comfort", "frost", "off"]
 def _check_shifts(text: str) -> str:
     parse_shifts(text)
     return text
+
+
+def _listed(names: str | tuple[str, ...] | None) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else names or ()
 
 
 class FloorPlan(Section):
@@ -61,10 +67,12 @@ class OverrideSection(Section):
 
 
 class ZoneSection(Section):
-    air: str
-    """The air sensor's name."""
-    globe: str | None = None
-    """A 150 mm globe thermometer, at 1.7 m for standing work, 1.1 m for seated."""
+    air: str | tuple[str, ...] | None = None
+    """The air sensor's name, or a list whose mean is taken. A zone needs air or globe."""
+    globe: str | tuple[str, ...] | None = None
+    """A globe or black-bulb sensor, or a list: at 1.7 m for standing work, 1.1 m for seated."""
+    globe_diameter_m: Number = Field(0.15, ge=0.01, le=0.3)
+    """Its diameter."""
     outdoor: str | None = None
     """An outdoor sensor; inferred if absent."""
     humidity: str | None = None
@@ -77,8 +85,14 @@ class ZoneSection(Section):
     """A sensor on a ceiling that fills the view upwards; not under tubes or plaques."""
     ankle_air: str | None = None
     """A sensor of the air at 0.1 m."""
-    door: str | None = None
-    """A bit that is 1 while a door is open."""
+    door: str | tuple[str, ...] | None = None
+    """A bit that is 1 while a door is open, or a list of them."""
+    button: str | None = None
+    """A bit that is 1 while the overtime button is pressed."""
+    button_min: Number = Field(60.0, ge=1, le=1440)
+    """The minutes of comfort from each press."""
+    interlocks: Interlocks = Field(default_factory=dict)
+    """Contacts that hold its heat off while they are open, by name."""
     heaters: tuple[str, ...] = ()
     """Its heaters' names. Each heater is in exactly one zone."""
     contactor: Relay | None = None
@@ -102,6 +116,8 @@ class ZoneSection(Section):
     """Days with no shifts: "2027-04-02", "12-24..01-01"."""
     overrides: tuple[OverrideSection, ...] = ()
     """Dated exceptions to the schedule, in site time. The later in the list wins."""
+    outdoor_limit_c: Number | None = Field(None, ge=-10, le=40)
+    """Above this outdoors, only frost protection, until it is 1 K cooler. Needs `outdoor`."""
     max_lead_h: NonNegative = Field(24.0, le=72)
     """The longest early start."""
     coast_k: NonNegative = Field(1.0, le=3)
@@ -137,20 +153,45 @@ class ZoneSection(Section):
     floor_limit_c: Number | None = Field(None, ge=15, le=60)
     """The floor temperature to keep below."""
 
-    @property
+    @cached_property
+    def airs(self) -> tuple[str, ...]:
+        return _listed(self.air)
+
+    @cached_property
+    def globes(self) -> tuple[str, ...]:
+        return _listed(self.globe)
+
+    @cached_property
+    def doors(self) -> tuple[str, ...]:
+        return _listed(self.door)
+
+    @cached_property
     def sensors(self) -> tuple[str, ...]:
         """Those that its heat depends on."""
-        return (self.air, self.globe) if self.globe else (self.air,)
+        return self.airs + self.globes
+
+    @property
+    def tells_radiant(self) -> bool:
+        """A globe alone gives what a person feels, but not its two parts."""
+        return bool(self.surfaces or (self.air and self.globe))
 
     def references(self) -> Iterator[tuple[str, str, str]]:
         """Each key that names a sensor, that name, and the unit that it must read."""
-        for key in ("air", "globe", "outdoor", "floor", "ceiling", "ankle_air", "humidity", "door"):
-            if (name := getattr(self, key)) is not None:
-                yield key, name, {"humidity": "%", "door": ""}.get(key, "°C")
+        units = dict.fromkeys(("air", "globe", "outdoor", "floor", "ceiling", "ankle_air"), "°C")
+        for key, unit in (units | {"humidity": "%", "door": "", "button": ""}).items():
+            yield from ((key, name, unit) for name in _listed(getattr(self, key)))
+        yield from ((f"interlocks.{name}", it.sensor, "") for name, it in self.interlocks.items())
         yield from (("surfaces", name, "°C") for name in self.surfaces)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if not self.sensors:
+            raise ValueError("needs a temperature sensor: give air, globe or both")
+        for key in ("air", "globe", "door"):
+            if len(set(names := _listed(getattr(self, key)))) < len(names):
+                raise ValueError(f"{key} names a sensor twice")
+        if self.outdoor_limit_c is not None and self.outdoor is None:
+            raise ValueError("outdoor_limit_c needs an outdoor sensor")
         if self.frost_c > self.comfort_c:
             raise ValueError(f"frost_c ({self.frost_c:g}) is above comfort_c ({self.comfort_c:g})")
         targets_c = [self.comfort_c, *(each.comfort_c or 0 for each in self.overrides)]
