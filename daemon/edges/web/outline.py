@@ -33,9 +33,10 @@ def outline(site: Site, speed: float) -> dict[str, Any]:
 
 
 def _heater(heater: HeaterSection) -> dict[str, Any]:
-    face = heater.emitter
-    place = {key: getattr(face, key) for key in _PLACE_KEYS} if face else None
-    return heater.model_dump(include={"kind", "control", "power_kw"}) | {"geometry": place}
+    """`geometry` is the first of its `burners`."""
+    burners = [{key: getattr(face, key) for key in _PLACE_KEYS} for face in heater.emitters]
+    placed = {"geometry": burners[0] if burners else None, "burners": burners}
+    return heater.model_dump(include={"kind", "control", "power_kw"}) | placed
 
 
 def _furnace(furnace: FurnaceSection) -> dict[str, Any]:
