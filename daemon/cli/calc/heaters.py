@@ -34,7 +34,7 @@ def heater(power_kw: Annotated[float, option("Rated input.")], kind: _Kind = "tu
     yield Figure("lag_s", "Lag", traits.lag_s, "s", ".0f")
     yield Figure("low_share", "Least share if modulating", traits.turndown)
     yield Figure("surface_c", "Surface", traits.surface_c, "°C", ".0f")
-    if emitter := section.emitter:
+    for emitter in section.emitters:
         yield Figure("length_m", "Length", emitter.length_m, "m")
         yield Figure("width_m", "Width", emitter.width_m, "m")
         yield from _heights(emitter, kind, power_kw)

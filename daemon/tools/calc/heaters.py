@@ -30,8 +30,8 @@ def site_irradiance(path: Path, x_m: float, y_m: float) -> tuple[float, float]:
 
 def emitter_of(kind: str, power_kw: float | None, flags: dict[str, float | None]) -> Emitter:
     given = {key: value for key, value in flags.items() if value is not None}
-    if power_kw is not None and (emitter := heater_section(kind, power_kw, given).emitter):
-        return emitter
+    if power_kw is not None and (emitters := heater_section(kind, power_kw, given).emitters):
+        return emitters[0]
     if not given.keys() >= {"width_m", "length_m", "surface_c"}:
         raise InputError("give --width-m, --length-m and --surface-c, or --power-kw")
     return Emitter(**({"height_m": HIGHEST_M} | given))

@@ -6,10 +6,12 @@ from functools import cache
 
 from daemon.cycle.safety.exposure import HEAD_LIMIT_W_M2, Exposure
 from daemon.site.model import Site
+from daemon.site.tables.heaters import HeaterSection
 from daemon.site.wiring import all_setpoints, must_drop
 from daemon.tools.check.power import power_findings
 from daemon.tools.check.traffic import traffic_findings
 from models.constants import OutOfRangeError
+from models.radiation.emitter import Emitter
 from models.radiation.height import HIGHEST_M, gas_code_height_m, minimum_height_m
 
 _LIMIT = f"{HEAD_LIMIT_W_M2:g} W/m²"
@@ -42,10 +44,8 @@ def _schedules(site: Site) -> Iterator[str]:
 
 def _heights(site: Site) -> Iterator[str]:
     needed_m = cache(minimum_height_m)
-    for name, heater in site.heaters.items():
-        if (emitter := heater.emitter) is None:
-            continue
-        too_low = f"heaters.{name}.geometry.height_m: {emitter.height_m:g} m is too low"
+    for key, heater, emitter in _placed(site):
+        too_low = f"{key}.height_m: {emitter.height_m:g} m is too low"
         try:
             least_m = needed_m(replace(emitter, x_m=0.0, y_m=0.0, heading_deg=0.0))
         except OutOfRangeError:
@@ -53,9 +53,18 @@ def _heights(site: Site) -> Iterator[str]:
         else:
             if emitter.height_m < round(least_m, 2):
                 yield f"{too_low}: for {_LIMIT} on a head, its minimum height is {least_m:.2f} m"
-        code_m = gas_code_height_m(heater.kind, heater.power_kw, emitter.tilt_deg)
+        burner_kw = heater.power_kw / len(heater.places)
+        code_m = gas_code_height_m(heater.kind, burner_kw, emitter.tilt_deg)
         if code_m and emitter.height_m < code_m:
             yield f"{too_low}: the gas code asks for {code_m:g} m, unless the maker allows less"
+
+
+def _placed(site: Site) -> Iterator[tuple[str, HeaterSection, Emitter]]:
+    """Each burner that has a place, with the key of that place."""
+    for name, heater in site.heaters.items():
+        for number, emitter in enumerate(heater.emitters):
+            index = f"[{number}]" if isinstance(heater.geometry, tuple) else ""
+            yield f"heaters.{name}.geometry{index}", heater, emitter
 
 
 def _head_limit(site: Site, exposure: Exposure) -> Iterator[str]:
@@ -81,7 +90,7 @@ def _head_limit(site: Site, exposure: Exposure) -> Iterator[str]:
                 f"about {share:.0%} of their power; with all heaters on, irradiance here reaches "
                 f"{exposure.peak_w_m2(full, name):.0f} W/m²"
             )
-        placed = [each for each in zone.heaters if site.heaters[each].emitter]
+        placed = [each for each in zone.heaters if site.heaters[each].places]
         for each in zone.heaters if placed else ():
             if each not in placed and site.heaters[each].kind != "radiator":
                 yield f"heaters.{each}.geometry: is not given, so the head limit leaves it out"

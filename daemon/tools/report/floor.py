@@ -21,16 +21,16 @@ class Plan(NamedTuple):
     wide_m: float
     bands: list[tuple[str, str]]  # path and colour
     keys: list[tuple[str, str]]  # text and colour
-    heaters: dict[str, Emitter]
+    heaters: list[tuple[str, Emitter]]  # one for each burner
     peak_w_m2: float
 
 
 def floor_plan(site: Site) -> Plan | None:
     """None if no heater is placed."""
-    placed = {name: it.emitter for name, it in site.heaters.items() if it.emitter}
+    placed = [(name, each) for name, it in site.heaters.items() for each in it.emitters]
     if not placed:
         return None
-    exposure, full = Exposure(site), dict.fromkeys(placed, 1.0)
+    exposure, full = Exposure(site), {name: 1.0 for name, _ in placed}
     most = min(12_000, max(1500, _MOST_SAMPLES // len(placed)))
     if (field := exposure.floor_map(full, step_m=0.1, most_points=most)) is None:
         return None
