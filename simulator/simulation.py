@@ -8,6 +8,7 @@ from typing import Self
 
 from pydantic import TypeAdapter
 
+from simulator.fans import Fans
 from simulator.faults import Fault, Faults
 from simulator.furnace.events import Events
 from simulator.furnace.model import Furnace
@@ -15,8 +16,9 @@ from simulator.hall.doors import DoorTimes
 from simulator.hall.model import Hall
 from simulator.hall.terminals import level_called
 from simulator.instruments import make_twin
-from simulator.scenario import Scenario
-from simulator.scenario.faults import AnyFaultTable, BrokenSensor, Misreading, StuckOutput
+from simulator.meters import Meters
+from simulator.scenario import FAULT_RELAY, Scenario
+from simulator.scenario.faults import AnyFaultTable, BrokenSensor, Misreading, Replaced, StuckOutput
 from simulator.scenario.furnace import CONTACTOR
 from simulator.sensors import SensorBank
 from simulator.sensors.faults import misread
@@ -51,6 +53,10 @@ class Simulation:
             self._events = Events(self.furnace)
         self._doors = DoorTimes(scenario)
         self._doors_due_s = math.inf
+        self._doors_in_use: frozenset[str] = frozenset()
+        self._doors_held: frozenset[str] = frozenset()  # by a fault
+        self._fans, self._meters = Fans(scenario.fans), Meters(scenario.meters)
+        self._has_auxiliaries = bool(scenario.fans or scenario.meters)
         if scenario.doors:
             self._move_doors(self._start_unix_s)
         self._signals = {
@@ -89,6 +95,7 @@ class Simulation:
             other.furnace, other._events = copy.deepcopy((self.furnace, self._events))
         other.twins, other._signals, other.faults = {}, {}, Faults(self.scenario.seed)
         other._switchgear, other._misreadings = self._switchgear.fork(), {}
+        other._fans, other._meters = self._fans.fork(), self._meters.fork()
         return other
 
     def advance_to(self, elapsed_s: float) -> None:
@@ -100,22 +107,18 @@ class Simulation:
                 self.elapsed_s + LONGEST_STEP_S,
                 self.faults.next_event_s,
                 self._doors_due_s,
+                self._fans.next_event_s,
                 self._events.next_s if self._events else math.inf,
             )
             for twin in twins:
                 until_s = min(until_s, twin.next_event_s)
-            step_s = until_s - self.elapsed_s
-            if self.furnace:
-                self._step_furnace(self.furnace, step_s)
-            if self._hall:
-                self._hall.step(step_s, *self.weather.at(self._start_unix_s + until_s - step_s / 2))
-            if self.scenario.sensors:
-                self._sensors.step(step_s, self._surroundings())
-            self.elapsed_s = until_s
+            self._step_to(until_s)
             if self._events:
                 self._events.run_to(until_s)
             if until_s >= self._doors_due_s:
                 self._move_doors(self._doors_due_unix_s)
+            if until_s >= self._fans.next_event_s:
+                self._settle_fans()
             for twin in twins:
                 twin.tick(until_s)
             if until_s >= self.faults.next_event_s:
@@ -146,13 +149,18 @@ class Simulation:
             self.plant.set_level(heater, level)
 
     def drive(self, terminal: str, signal: float) -> None:
-        """Put a signal from 0 to 1 on a terminal of a heater or a contactor, as a wire does."""
-        name = terminal.partition("/")[0]
+        """Put a signal from 0 to 1 on the terminal of a heater, fan or relay, as a wire does."""
+        name, _, rest = terminal.partition("/")
         self._signals[terminal] = signal
         if self.furnace and terminal == CONTACTOR:
             self.furnace.set_contactor(signal >= 0.5)
         elif terminal in self._switchgear.contactors:
             self._ask_again(self._switchgear.set_contactor(terminal, signal >= 0.5))
+        elif terminal == FAULT_RELAY:
+            self._switchgear.states[terminal] = float(signal >= 0.5)
+        elif name == "fans" and rest in self.scenario.fans:
+            self._fans.call(rest, signal >= 0.5)
+            self._settle_fans()
         elif name in self._groups:
             self.set_level(name, signal)
         else:
@@ -179,8 +187,32 @@ class Simulation:
                 values["power_kw"] = values["furnace/power_kw"]
                 values["energy_kwh"] = values["furnace/energy_kwh"]
         values.update(self._switchgear.states)
+        if self._has_auxiliaries:
+            values.update(self._fans.truth() | self._meters.truth(self._power_kw))
         values.update(self.constants)
         return values
+
+    def _power_kw(self, heater: str) -> float:
+        plant = self.furnace if self.furnace and heater in self._groups else self.plant
+        return plant.power_kw(heater)
+
+    def _settle_fans(self) -> None:
+        self._fans.settle(self.elapsed_s)
+        if self._hall:
+            self._hall.set_fans(self._fans.drawing)
+
+    def _step_to(self, until_s: float) -> None:
+        step_s = until_s - self.elapsed_s
+        if self._has_auxiliaries:
+            self._fans.step(step_s, self._power_kw)
+            self._meters.step(step_s, self._power_kw)
+        if self.furnace:
+            self._step_furnace(self.furnace, step_s)
+        if self._hall:
+            self._hall.step(step_s, *self.weather.at(self._start_unix_s + until_s - step_s / 2))
+        if self.scenario.sensors:
+            self._sensors.step(step_s, self._surroundings())
+        self.elapsed_s = until_s
 
     def _step_furnace(self, furnace: Furnace, step_s: float) -> None:
         if not (zone := furnace.table.zone):
@@ -195,9 +227,15 @@ class Simulation:
             self.plant.inputs[source] = (last_j - first_j) / step_s
 
     def _move_doors(self, unix_s: float) -> None:
-        open_doors, self._doors_due_unix_s = self._doors.at(unix_s)
+        self._doors_in_use, self._doors_due_unix_s = self._doors.at(unix_s)
         self._doors_due_s = self._doors_due_unix_s - self._start_unix_s
-        self.plant.set_doors(open_doors)
+        self.plant.set_doors(self._doors_in_use | self._doors_held)
+
+    def _hold_doors(self) -> None:
+        held = frozenset(name for name in self.scenario.doors if self.faults.on(name, "operated"))
+        if held != self._doors_held:
+            self._doors_held = held
+            self.plant.set_doors(self._doors_in_use | held)
 
     def _ask_again(self, levels: dict[str, float]) -> None:
         for heater, level in levels.items():
@@ -207,6 +245,8 @@ class Simulation:
         for fault in self.faults.update(self.elapsed_s):
             if fault.table.kind == "reboot":
                 self.twins[fault.table.target].power_up()
+            elif isinstance(fault.table, Replaced):
+                self._meters.replace(fault.table.target, fault.table.count)
             elif isinstance(fault.table, Misreading):
                 fault.first_read = self.sensed(fault.table.target)
         self._misreadings = {}
@@ -216,6 +256,10 @@ class Simulation:
                     self._misreadings.setdefault(quantity, []).append(fault)
         tables = [each.table for each in self.faults.active]
         self._ask_again(self._switchgear.suffer(tables))
+        self._meters.suffer(tables)
+        self._fans.suffer(tables)
+        self._settle_fans()
+        self._hold_doors()
         for name, twin in self.twins.items():
             twin.silent = bool(self.faults.on(name, "silent", "reboot"))
             own = [each for each in tables if each.target == name]

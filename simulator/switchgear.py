@@ -1,10 +1,10 @@
-"""What stands between a call for heat and the heat: the hall's contactors, and heaters' faults."""
+"""What stands between a call for heat and the heat: contactors, contacts and heaters' faults."""
 
 import copy
 from collections.abc import Sequence
 from typing import Self
 
-from simulator.scenario import EMERGENCY_STOP, SITE_CONTACTOR, Scenario
+from simulator.scenario import EMERGENCY_STOP, FAULT_RELAY, SITE_CONTACTOR, Scenario
 from simulator.scenario.faults import FaultTable
 
 
@@ -20,7 +20,8 @@ class Switchgear:
         self._asked = dict.fromkeys(scenario.heater_names(), 0.0)
         self._faulty: dict[str, float] = {}  # the level of each heater that does not obey
         self._forced: dict[str, float] = {}  # the same, and 0 behind an open contactor
-        self.states = dict.fromkeys([*self.contactors, EMERGENCY_STOP], 1.0)
+        self.states = dict.fromkeys([*self.contactors, EMERGENCY_STOP], 1.0) | {FAULT_RELAY: 0.0}
+        self._contacts = scenario.contacts
         self.suffer(())
 
     def fork(self) -> Self:
@@ -43,13 +44,15 @@ class Switchgear:
 
     def suffer(self, faults: Sequence[FaultTable]) -> dict[str, float]:
         """These are the faults from now on."""
-        welded, dead, locked, stops = (
+        welded, dead, locked, stops, operated = (
             {each.target for each in faults if each.kind == kind}
-            for kind in ("welded", "dead-heater", "lockout", "emergency-stop")
+            for kind in ("welded", "dead-heater", "lockout", "emergency-stop", "operated")
         )
         self._faulty = dict.fromkeys(welded, 1.0) | dict.fromkeys(dead | locked, 0.0)
         self.states[EMERGENCY_STOP] = float(not stops)
         self.states |= {f"heaters/{name}/lockout": float(name in locked) for name in self._asked}
+        for name, at_rest in self._contacts.items():
+            self.states[f"contacts/{name}"] = float(at_rest != (name in operated))
         return self._force()
 
     def _force(self) -> dict[str, float]:

@@ -76,6 +76,9 @@ class Furnace:
         """It is in series with all elements."""
         self._switched[CONTACTOR], self._power_w = float(closed), None
 
+    def power_kw(self, group: str) -> float:
+        return self._levels[group] * self._switched[CONTACTOR] * self.table.groups_kw[group]
+
     def set_door(self, name: str, open: bool) -> None:  # noqa: A002
         require("furnace", "door", name, self.table.doors)
         self._switched[f"furnace/doors/{name}/open"] = float(open)

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from simulator.hall.irradiance import head_map_w_m2
 from simulator.scenario import Scenario
+from simulator.scenario.building import Zone
 from simulator.scenario.furnace import FurnaceTable
 from simulator.scenario.heaters import AIMED_DOWN, SIDEWAYS, Heater, Landing
 from simulator.scenario.use import Door
@@ -46,7 +47,9 @@ class Room:
     """The nodes of one zone."""
 
     floor_m2: float
+    globe_m2: float
     air: int
+    upper: int  # the air under the roof: the same node, in a hall with no upper layer
     equipment: int
     globe: int
     floor: Wall
@@ -78,16 +81,22 @@ class Fabric:
         self._scenario = scenario
         self._hall = hall = scenario.hall
         self._length_m = sum(zone.length_m for zone in scenario.zones.values())
+        layer = hall.upper_layer
+        self._shares = (1 - layer.volume_share, layer.volume_share) if layer else (1.0,)  # of air
+        self._plume_share = layer.plume_share if layer else 0.0
         self.network = network = Network()
         self.outdoor, self.soil, self.sun = (network.add_input() for _ in range(3))
         ends = [next(iter(scenario.zones)), next(reversed(scenario.zones))]
         self.rooms = {
-            name: self._add_room(zone.length_m, gables=ends.count(name))
+            name: self._add_room(zone, gables=ends.count(name))
             for name, zone in scenario.zones.items()
         }
         mixing_w_k = hall.mixing_m_s * hall.width_m * hall.height_m * AIR_J_M3K
         for room, neighbour in pairwise(self.rooms.values()):
-            network.link(room.air, neighbour.air, mixing_w_k)
+            for node, other, part in zip(
+                (room.air, room.upper), (neighbour.air, neighbour.upper), self._shares, strict=False
+            ):
+                network.link(node, other, part * mixing_w_k)
         # Watts from a furnace, to the air and as radiation; and what each of the latter adds to
         # the mean irradiance of a body near it.
         self.furnace: list[int] = []
@@ -101,38 +110,57 @@ class Fabric:
     def head_map_w_m2(self) -> Array:
         return head_map_w_m2(self._scenario)
 
-    def _system(self, open_doors: frozenset[str]) -> LinearSystem:
+    def _system(
+        self, open_doors: frozenset[str], fans: frozenset[str] = frozenset()
+    ) -> LinearSystem:
         network = copy.deepcopy(self.network)
         for name, door in self._scenario.doors.items():
             if name in open_doors:
                 network.tie(self.rooms[door.zone].air, self.outdoor, AIR_J_M3K * door_m3_s(door))
+        for name, fan in self._scenario.fans.items():
+            if fan.zone and name in fans:
+                room = self.rooms[fan.zone]
+                flow_m3_s = room.floor_m2 * self._hall.height_m * fan.turnovers_per_h / 3600
+                network.link(room.air, room.upper, AIR_J_M3K * flow_m3_s)
         return LinearSystem(network)
 
-    def _add_room(self, length_m: float, gables: int) -> Room:
-        hall, network = self._hall, self.network
+    def _add_room(self, zone: Zone, gables: int) -> Room:
+        hall, network, length_m = self._hall, self.network, zone.length_m
         share = length_m / self._length_m
         floor_m2 = length_m * hall.width_m
         shell_m2 = floor_m2 + (2 * length_m + gables * hall.width_m) * hall.height_m
         equipment_m2 = share * hall.equipment_m2
         air_j_k = floor_m2 * hall.height_m * AIR_J_M3K
-        # Forced convection on a globe, ISO 7726.
-        globe_air_w_k = GLOBE_M2 * 6.3 * hall.air_speed_m_s**0.6 / GLOBE_DIAMETER_M**0.4
-        globe_radiant_w_k = GLOBE_M2 * GLOBE_EMISSIVITY * BLACK_BODY
+        size = zone.globe_diameter_m / GLOBE_DIAMETER_M
+        globe_m2 = GLOBE_M2 * size**2
+        # Forced convection on a globe, ISO 7726. Its wall is as thick whatever its size.
+        usual_air_w_k = GLOBE_M2 * 6.3 * hall.air_speed_m_s**0.6 / GLOBE_DIAMETER_M**0.4
+        usual_radiant_w_k = GLOBE_M2 * GLOBE_EMISSIVITY * BLACK_BODY
+        globe_air_w_k, globe_radiant_w_k = usual_air_w_k * size**1.6, usual_radiant_w_k * size**2
+        airs = [network.add_node(part * air_j_k) for part in self._shares]
         room = Room(
             floor_m2,
-            air=network.add_node(air_j_k),
+            globe_m2,
+            air=airs[0],
+            upper=airs[-1],
             equipment=network.add_node(share * hall.equipment_kg * STEEL_J_KGK),
-            globe=network.add_node(GLOBE_LAG_S * (globe_air_w_k + globe_radiant_w_k)),
+            globe=network.add_node(GLOBE_LAG_S * (usual_air_w_k + usual_radiant_w_k) * size**2),
             floor=add_wall(network, hall.floor, floor_m2),
             shell=add_wall(network, hall.shell, shell_m2),
         )
         floor, shell = room.floor.inner, room.shell.inner
-        network.tie(room.air, self.outdoor, air_j_k * hall.air_changes_per_h / 3600)
+        for air, part in zip(airs, self._shares, strict=True):
+            network.tie(air, self.outdoor, part * air_j_k * hall.air_changes_per_h / 3600)
+        upper_m2 = 0.0  # of the shell
+        if layer := hall.upper_layer:
+            upper_m2 = floor_m2 + layer.volume_share * (shell_m2 - floor_m2)
+            network.link(room.upper, shell, INSIDE_CONVECTION * upper_m2)
+            network.link(room.upper, room.air, AIR_J_M3K * layer.exchange_m_s * floor_m2)
         network.tie(room.shell.outer, self.outdoor, OUTSIDE_FILM * shell_m2)
         network.tie(room.floor.outer, self.soil, SOIL_CONTACT * floor_m2)
         for surface, area_m2 in (
             (floor, floor_m2),
-            (shell, shell_m2),
+            (shell, shell_m2 - upper_m2),
             (room.equipment, equipment_m2),
         ):
             network.link(room.air, surface, INSIDE_CONVECTION * area_m2)
@@ -153,8 +181,8 @@ class Fabric:
         room = self.rooms[heater.zone]
         source = self.network.add_input(heater.lag_s)
         fuel_w = 1000 * heater.power_kw
-        globe_w = GLOBE_M2 * GLOBE_EMISSIVITY * GLOBE_EXPOSURE * room.irradiance_w_m2(heater)
-        self.network.heat(room.air, source, fuel_w * heater.convective_share)
+        globe_w = room.globe_m2 * GLOBE_EMISSIVITY * GLOBE_EXPOSURE * room.irradiance_w_m2(heater)
+        self._convect(room, source, fuel_w * heater.convective_share)
         self.network.heat(room.globe, source, globe_w)
         self._radiate(room, source, heater.radiant_w - globe_w, heater.build.landing)
         return source
@@ -164,10 +192,14 @@ class Fabric:
         self.furnace = convected, radiated = [self.network.add_input() for _ in range(2)]
         reach_m = furnace.people_distance_m
         self.furnace_exposure_m2 = 0.25 / (math.pi * reach_m * (furnace.length_m + 2 * reach_m))
-        globe_share = GLOBE_M2 * GLOBE_EMISSIVITY * self.furnace_exposure_m2
-        self.network.heat(room.air, convected, 1.0)
+        globe_share = room.globe_m2 * GLOBE_EMISSIVITY * self.furnace_exposure_m2
+        self._convect(room, convected, 1.0)
         self.network.heat(room.globe, radiated, globe_share)
         self._radiate(room, radiated, 1 - globe_share, SIDEWAYS)
+
+    def _convect(self, room: Room, source: int, power_w: float) -> None:
+        self.network.heat(room.air, source, (1 - self._plume_share) * power_w)
+        self.network.heat(room.upper, source, self._plume_share * power_w)
 
     def _radiate(self, room: Room, source: int, power_w: float, landing: Landing) -> None:
         self.network.heat(room.floor.inner, source, landing.floor * power_w)

@@ -23,9 +23,10 @@ def head_map_w_m2(scenario: Scenario) -> Array:
         *(np.linspace(0, side_m, round(side_m / grid_m) + 1) for side_m in (length_m, width_m))
     )
     heaters = scenario.heaters.values()
-    x_m = np.append(grid[0], [each.x_m for each in heaters])
-    y_m = np.append(grid[1], [each.y_m for each in heaters])
-    return np.array([on_heads_w_m2(each, x_m, y_m) for each in heaters]).reshape(-1, len(x_m))
+    x_m = np.append(grid[0], [it.x_m for each in heaters for it in each.burners])
+    y_m = np.append(grid[1], [it.y_m for each in heaters for it in each.burners])
+    rows = [sum(on_heads_w_m2(it, x_m, y_m) for it in each.burners) for each in heaters]
+    return np.array(rows).reshape(-1, len(x_m))
 
 
 def on_heads_w_m2(heater: Heater, x_m: Array, y_m: Array) -> Array:

@@ -31,7 +31,9 @@ class Hall:
     def __init__(self, scenario: Scenario, outdoor_c: float) -> None:
         self._scenario = scenario
         self.fabric = fabric = Fabric(scenario)
-        self.system = fabric.system(frozenset())
+        self._open_doors: frozenset[str] = frozenset()
+        self._mixing: frozenset[str] = frozenset()
+        self.system = fabric.system(self._open_doors, self._mixing)
         self.inputs = np.zeros(self.system.inputs)
         self.inputs[[fabric.outdoor, fabric.soil]] = outdoor_c, scenario.hall.soil_c
         self.state = self._first_state = self._initial_state(outdoor_c)
@@ -52,7 +54,7 @@ class Hall:
         self._running_keys = {name: f"heaters/{name}/running" for name in scenario.heaters}
         self._switched.update(dict.fromkeys(self._running_keys.values(), 0.0))
         self._switched.update({f"doors/{name}/open": 0.0 for name in scenario.doors})
-        # The losses up to the doors' last move, and the state and input integral then.
+        # The losses up to the last move of a door or fan, and the state and input integral then.
         self._booked = (np.zeros(self.system.inputs), self.state, self._input_integral.copy())
 
     def fork(self) -> Self:
@@ -74,10 +76,20 @@ class Hall:
 
     def set_doors(self, open_doors: frozenset[str]) -> None:
         """These stand open from now on, and the others are shut."""
-        self._booked = (self._lost_j(), self.state, self._input_integral.copy())
-        self.system = self.fabric.system(open_doors)
+        self._open_doors = open_doors
+        self._change_system()
         for name in self._scenario.doors:
             self._switched[f"doors/{name}/open"] = float(name in open_doors)
+
+    def set_fans(self, running: frozenset[str]) -> None:
+        mixing = frozenset(name for name in running if self._scenario.fans[name].zone)
+        if mixing != self._mixing:
+            self._mixing = mixing
+            self._change_system()
+
+    def power_kw(self, heater: str) -> float:
+        source = self.fabric.heaters[heater]
+        return float(self._ratings_kw[source] * self.inputs[source])
 
     def step(self, step_s: float, outdoor_c: float, sun_w_m2: float) -> None:
         """Move on by a step over which the weather and the heaters' input hold still."""
@@ -122,6 +134,10 @@ class Hall:
             soil_kwh=float(lost_j[fabric.soil]) / J_PER_KWH,
             stored_kwh=float(stored_j) / J_PER_KWH,
         )
+
+    def _change_system(self) -> None:
+        self._booked = (self._lost_j(), self.state, self._input_integral.copy())
+        self.system = self.fabric.system(self._open_doors, self._mixing)
 
     def _fuel_kwh(self) -> float:
         return float(self._ratings_kw.dot(self._input_integral)) / 3600
@@ -180,4 +196,5 @@ class Hall:
                 "wall": pick[room.shell.inner],
             }
             rows += [weights[what] for what in ZONE_TEMPERATURES]
-        return np.array([*rows, pick[nodes + self.fabric.outdoor]])
+        roofs = [pick[it.upper] for it in self.fabric.rooms.values() if it.upper != it.air]
+        return np.array([*rows, pick[nodes + self.fabric.outdoor], *roofs])

@@ -4,10 +4,12 @@ import tomllib
 from collections.abc import Collection
 from importlib.resources import files
 from importlib.resources.abc import Traversable
+from itertools import product
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AwareDatetime, Field, field_validator, model_validator
 
+from simulator.scenario.auxiliaries import Fan, Meter
 from simulator.scenario.base import Name, Table, overlaid, require
 from simulator.scenario.building import Building, Climate, Initial, Zone
 from simulator.scenario.faults import (
@@ -27,6 +29,7 @@ from simulator.scenario.wiring import AnyInstrumentTable
 
 ZONE_TEMPERATURES = ("air", "radiant", "operative", "globe", "floor", "wall")
 SITE_CONTACTOR, EMERGENCY_STOP = "site/contactor", "emergency-stop"
+FAULT_RELAY = "site/fault-relay"
 
 
 class Scenario(Table):
@@ -39,7 +42,10 @@ class Scenario(Table):
     furnace: FurnaceTable | None = None
     zones: dict[Name, Zone] = Field(default={}, max_length=16)
     heaters: dict[Name, Heater] = Field(default={}, max_length=200)
-    doors: dict[Name, Door] = Field(default={}, max_length=16)
+    doors: dict[Name, Door] = Field(default={}, max_length=64)
+    fans: dict[Name, Fan] = Field(default={}, max_length=200)
+    meters: dict[Name, Meter] = Field(default={}, max_length=200)
+    contacts: dict[Name, bool] = Field(default={})  # whether each is made at rest
     use: Use = Use()
     ports: dict[Name, Port] = Field(default={})
     instruments: dict[Name, AnyInstrumentTable] = Field(default={})
@@ -59,7 +65,8 @@ class Scenario(Table):
 
     def hall_temperatures(self) -> list[str]:
         inside = [f"zones/{zone}/{what}" for zone in self.zones for what in ZONE_TEMPERATURES]
-        return [*inside, "outdoor"]
+        layered = self.zones if self.building and self.building.upper_layer else ()
+        return [*inside, "outdoor", *(f"zones/{zone}/roof" for zone in layered)]
 
     def quantities(self) -> list[str]:
         """The names of all that an instrument can read."""
@@ -72,7 +79,12 @@ class Scenario(Table):
             for name in self.heater_names()
             for what in ("running", "lockout")
         ]
-        contacts += [*doors, *self.hall_contactors(), EMERGENCY_STOP]
+        contacts += [*doors, *self.hall_contactors(), EMERGENCY_STOP, FAULT_RELAY]
+        contacts += [f"contacts/{name}" for name in self.contacts]
+        for name in self.fans:
+            contacts += [f"fans/{name}/{what}" for what in ("running", "proof", "starved_s")]
+        for name in self.meters:
+            meter += [f"meters/{name}/{what}" for what in ("count", "power_kw", "energy_kwh")]
         return [*self.temperatures(), *self.constants, *sensors, *levels, *contacts, *meter]
 
     def read_through(self, quantity: str) -> list[str]:
@@ -100,6 +112,9 @@ class Scenario(Table):
             "heater": self.heater_names(),
             "quantity": self.quantities(),
             "site": ["site"],
+            "fan": self.fans,
+            "meter": self.meters,
+            "contact or door": [*self.contacts, *self.doors],
         }
         require(place, fault.aims_at, fault.target, targets[fault.aims_at])
         if isinstance(fault, BrokenSensor):
@@ -181,12 +196,13 @@ class Scenario(Table):
             end_m += zone.length_m
         for name, heater in self.heaters.items():
             require(f"heaters.{name}", "zone", heater.zone, self.zones)
-            for key, value_m, (low_m, high_m) in (
-                ("x_m", heater.x_m, spans_m[heater.zone]),
-                ("y_m", heater.y_m, (0, self.hall.width_m)),
-                ("height_m", heater.height_m, (0, self.hall.height_m)),
-            ):
-                if not low_m <= value_m <= high_m:
+            limits_m = {
+                "x_m": spans_m[heater.zone],
+                "y_m": (0, self.hall.width_m),
+                "height_m": (0, self.hall.height_m),
+            }
+            for place, (key, (low_m, high_m)) in product(heater.burners, limits_m.items()):
+                if not low_m <= (value_m := getattr(place, key)) <= high_m:
                     raise ValueError(
                         f"heaters.{name}.{key}: {value_m:g} is outside zone {heater.zone!r}, "
                         f"which spans {low_m:g} to {high_m:g} m"
@@ -199,6 +215,20 @@ class Scenario(Table):
             require(f"doors.{name}", "zone", door.zone, self.zones)
             if door.height_m > self.hall.height_m:
                 raise ValueError(f"doors.{name}.height_m: the door is higher than the hall")
+        return self
+
+    @model_validator(mode="after")
+    def _fans_and_meters_have_work(self) -> Self:
+        for name, fan in self.fans.items():
+            for heater in fan.serves:
+                require(f"fans.{name}", "heater", heater, self.heater_names())
+            if fan.zone:
+                require(f"fans.{name}", "zone", fan.zone, self.zones)
+                if not self.hall.upper_layer:
+                    raise ValueError(f"fans.{name}: has nothing to mix without hall.upper_layer")
+        for name, meter in self.meters.items():
+            for heater in meter.serves:
+                require(f"meters.{name}", "heater", heater, self.heater_names())
         return self
 
     @model_validator(mode="after")
@@ -223,7 +253,10 @@ class Scenario(Table):
 
     def _check_terminal(self, place: str, terminal: str) -> None:
         of_furnace = [*self.furnace.groups_kw, CONTACTOR] if self.furnace else []
-        if terminal in of_furnace or terminal in self.hall_contactors():
+        if terminal in (*of_furnace, *self.hall_contactors(), FAULT_RELAY):
+            return
+        if terminal.startswith("fans/") and "fans" not in self.heaters:
+            require(place, "fan", terminal.removeprefix("fans/"), self.fans)
             return
         name = terminal.partition("/")[0]
         if name not in self.heaters:

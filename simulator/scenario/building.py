@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from simulator.scenario.base import AmbientC, Table
+from simulator.scenario.base import AmbientC, Share, Table
 
 
 class Layer(Table):
@@ -14,6 +14,14 @@ class Layer(Table):
     @property
     def capacity_j_m3k(self) -> float:
         return self.density_kg_m3 * self.specific_heat_j_kgk
+
+
+class UpperLayer(Table):
+    """Air under the roof. It takes `plume_share` of what the heaters give to the air."""
+
+    volume_share: float = Field(default=0.25, ge=0.05, le=0.8)
+    plume_share: Share = 0.8
+    exchange_m_s: float = Field(default=0.002, ge=0, le=1)  # with the air below, all fans off
 
 
 class Building(Table):
@@ -30,12 +38,14 @@ class Building(Table):
     equipment_kg: float = Field(ge=1, le=1e8)
     equipment_m2: float = Field(ge=1, le=1e6)
     solar_aperture_m2: float = Field(default=0, ge=0, le=1e5)
+    upper_layer: UpperLayer | None = None
 
 
 class Zone(Table):
     """A slice of the hall across its whole width."""
 
     length_m: float = Field(ge=2, le=1000)
+    globe_diameter_m: float = Field(default=0.15, ge=0.01, le=0.3)
 
 
 class Initial(Table):

@@ -53,6 +53,45 @@ class EmergencyStop(FaultTable):
     target: str = "site"
 
 
+class DeadFan(FaultTable):
+    aims_at = "fan"
+
+    kind: Literal["dead-fan"]
+
+
+class StuckSwitch(FaultTable):
+    aims_at = "fan"
+
+    kind: Literal["stuck-switch"]
+    on: bool = True
+
+
+class Replaced(FaultTable):
+    """The new meter shows `count`, and stays."""
+
+    aims_at = "meter"
+
+    kind: Literal["replaced"]
+    count: float = Field(default=0, ge=0, le=1e12)
+
+
+class Leak(FaultTable):
+    """It passes the meter, and warms nothing."""
+
+    aims_at = "meter"
+
+    kind: Literal["leak"]
+    power_kw: float = Field(gt=0, le=1e5)
+
+
+class Operated(FaultTable):
+    """A contact leaves its resting state, or a door stands open."""
+
+    aims_at = "contact or door"
+
+    kind: Literal["operated"]
+
+
 class Misreading(FaultTable):
     """Changes what instruments read of a quantity, and not what is true."""
 
@@ -131,6 +170,11 @@ AnyFaultTable = Annotated[
     | StuckOutput
     | HeaterFault
     | EmergencyStop
+    | DeadFan
+    | StuckSwitch
+    | Replaced
+    | Leak
+    | Operated
     | Frozen
     | Clipped
     | Offset

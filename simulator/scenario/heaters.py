@@ -44,8 +44,19 @@ LOW_STAGE = 0.6
 RATED_ROOM_C = 20.0  # EN 442
 
 
-class Heater(Table):
-    """`x_m` and `y_m` give its middle. The keys that `Build` also has default to the kind's."""
+class Place(Table):
+    """`x_m` and `y_m` give a burner's middle."""
+
+    x_m: float = Field(ge=0)
+    y_m: float = Field(ge=0)
+    height_m: float = Field(ge=0)
+    length_m: float | None = Field(default=None, ge=0.1, le=200)
+    heading_deg: float = Field(default=0, ge=-360, le=360)
+    tilt_deg: float = Field(default=0, ge=-60, le=60)
+
+
+class Heater(Place):
+    """The keys that `Build` also has default to the kind's."""
 
     zone: Name
     kind: Literal["tube", "luminous", "electric", "panel", "ceiling", "radiator"] = "tube"
@@ -59,12 +70,14 @@ class Heater(Table):
     min_off_s: float = Field(default=120, ge=0, le=7200)
     water_c: float = Field(default=70, ge=30, le=140)
     exponent: float = Field(default=1.3, ge=1, le=1.5)
-    x_m: float = Field(ge=0)
-    y_m: float = Field(ge=0)
-    height_m: float = Field(ge=0)
-    length_m: float | None = Field(default=None, ge=0.1, le=200)
-    heading_deg: float = Field(default=0, ge=-360, le=360)
-    tilt_deg: float = Field(default=0, ge=-60, le=60)
+    also_at: tuple[Place, ...] = Field(default=(), max_length=100)
+
+    @property
+    def burners(self) -> list[Self]:
+        """One at its own place and one at each of `also_at`. They share its power equally."""
+        share = {"power_kw": self.power_kw / (1 + len(self.also_at)), "also_at": ()}
+        places = [{}, *(place.model_dump() for place in self.also_at)]
+        return [self.model_copy(update=share | place) for place in places]
 
     @property
     def build(self) -> Build:
@@ -98,7 +111,7 @@ class Heater(Table):
     def _consistent(self) -> Self:
         if self.convective_share < -1e-9:
             raise ValueError("radiant_share and flue_share add up to more than 1")
-        if self.kind != "radiator" and self.height_m < 2:
+        if self.kind != "radiator" and min(it.height_m for it in (self, *self.also_at)) < 2:
             raise ValueError("height_m must be at least 2 for a heater that hangs overhead")
         if self.control == "on-off" and self.low_share != 1:
             raise ValueError('low_share needs control = "two-stage" or "modulating"')

@@ -22,6 +22,8 @@ class Register(Table):
     scale: float = Field(default=1, ge=-1e9, le=1e9)
     offset: float = Field(default=0, ge=-1e9, le=1e9)
     quantity: str | None = None
+    invert: bool = False  # a bit that is 0 while its quantity is 1
+    counter: bool = False  # shows whole counts with no noise, and rolls over at its type's end
     value: float = Field(default=0, ge=-1e12, le=1e12)
     heater: str | None = None
     pulse_address: int | None = Field(default=None, ge=0, le=65535)
@@ -61,6 +63,8 @@ class Register(Table):
             raise ValueError(f"a {self.type} at address 65535 has no room for its second word")
         if self.heater and not self.writable:
             raise ValueError("only a coil or holding register with no quantity can drive a heater")
+        if self.invert and not (self.quantity and (self.is_bit or self.bit is not None)):
+            raise ValueError("only a bit that reads a quantity can be inverted")
         if abs(self.scale) < 1e-9:
             raise ValueError("scale must not be 0")
         if self.bit is not None and (self.heater or self.bit >= 16 * len(self.addresses)):

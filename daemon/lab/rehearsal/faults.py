@@ -13,6 +13,7 @@ from simulator.scenario.faults import (
     BrokenSensor,
     Displaced,
     Misreading,
+    Operated,
     StuckOutput,
 )
 
@@ -45,6 +46,10 @@ def _translated(place: str, fault: AnyFaultTable, names: Rehearsal) -> AnyFaultT
         changes["target"] = names.quantities.get(fault.target, fault.target)
         if isinstance(fault, Displaced) and fault.to:
             changes["to"] = names.quantities.get(fault.to, fault.to)
+    elif isinstance(fault, Operated):
+        table, _, rest = names.quantities.get(fault.target, "").partition("/")
+        if table in ("doors", "contacts"):
+            changes["target"] = rest.partition("/")[0]
     elif isinstance(fault, BrokenSensor | StuckOutput) and fault.channel is None:
         places = names.channels if isinstance(fault, BrokenSensor) else names.outputs
         if fault.target in places:

@@ -3,8 +3,9 @@
 import math
 from typing import Any
 
+from daemon.lab.rehearsal.auxiliaries import doors
 from daemon.site.model import Site
-from daemon.site.tables.heaters import HeaterSection
+from daemon.site.tables.heaters import HeaterSection, Placement
 from daemon.site.tables.zones import FloorPlan, ZoneSection
 from simulator.scenario import shipped_document
 from simulator.scenario.heaters import BUILDS
@@ -22,33 +23,39 @@ def hall_tables(site: Site) -> dict[str, Any]:
     width_m = min(max(2.0, *(plan.width_m for plan in plans.values())), 500.0)
     lengths_m = {name: max(it.length_m * it.width_m / width_m, 2.0) for name, it in plans.items()}
     area_m2 = width_m * sum(lengths_m.values())
-    places = [each.geometry for each in site.heaters.values() if each.geometry]
+    places = [place for each in site.heaters.values() for place in each.places]
     usual_m = min(max(0.6 * math.sqrt(area_m2), 4.0), 8.0)
     height_m = max((max(it.height_m, 2.0) + _HEADROOM_M for it in places), default=usual_m)
     heaters, start_m = {}, 0.0
     for name, zone in zones.items():
         for index, heater in enumerate(zone.heaters):
             section = site.heaters[heater]
-            along, across = _shares(section, plans[name], index, len(zone.heaters))
-            heaters[heater] = {
-                "zone": name,
-                "x_m": start_m + along * lengths_m[name],
-                "y_m": across * width_m,
-                "height_m": height_m - _HEADROOM_M,
-            } | _heater(section)
+            burners = []
+            for place in section.places or (None,):
+                along, across = _shares(place, plans[name], index, len(zone.heaters))
+                at = {"x_m": start_m + along * lengths_m[name], "y_m": across * width_m}
+                burners.append(
+                    at | (_hung(place) if place else {"height_m": height_m - _HEADROOM_M})
+                )
+            heaters[heater] = {"zone": name, "also_at": burners[1:]} | burners[0] | _heater(section)
         start_m += lengths_m[name]
     reference = shipped_document("reference-hall")
     sized = {
         key: max(reference["hall"][key] * area_m2 / _REFERENCE_M2, 1.0)
         for key in ("equipment_kg", "equipment_m2", "solar_aperture_m2")
     }
+    if any(fan.zone for fan in site.fans.values()):
+        sized["upper_layer"] = {}
     door = {"width_m": 3.0, "height_m": 3.0}
     return {
         "hall": reference["hall"] | sized | {"width_m": width_m, "height_m": height_m},
         "initial": reference["initial"],
-        "zones": {name: {"length_m": length_m} for name, length_m in lengths_m.items()},
+        "zones": {
+            name: {"length_m": lengths_m[name], "globe_diameter_m": zone.globe_diameter_m}
+            for name, zone in zones.items()
+        },
         "heaters": heaters,
-        "doors": {name: door | {"zone": name} for name, zone in zones.items() if zone.door},
+        "doors": {name: door | {"zone": zone} for name, zone in doors(site).values()},
     }
 
 
@@ -57,7 +64,7 @@ def _plan(site: Site, zone: ZoneSection) -> FloorPlan:
     heaters = [site.heaters[name] for name in zone.heaters]
     power_kw = sum(each.installed_kw for each in heaters)
     side_m = math.sqrt(power_kw * _REFERENCE_M2 / _REFERENCE_KW or _UNHEATED_M2)
-    places = [(it.x_m, it.y_m) for each in heaters if (it := each.geometry)] or [(0.0, 0.0)]
+    places = [(it.x_m, it.y_m) for each in heaters for it in each.places] or [(0.0, 0.0)]
     (x_m, length_m), (y_m, width_m) = (_span(each, side_m) for each in zip(*places, strict=True))
     return FloorPlan.model_construct(x_m=x_m, y_m=y_m, length_m=length_m, width_m=width_m)
 
@@ -68,9 +75,11 @@ def _span(places_m: tuple[float, ...], least_m: float) -> tuple[float, float]:
     return min(places_m) + (spread_m - length_m) / 2, length_m
 
 
-def _shares(heater: HeaterSection, plan: FloorPlan, index: int, count: int) -> tuple[float, float]:
+def _shares(
+    place: Placement | None, plan: FloorPlan, index: int, count: int
+) -> tuple[float, float]:
     """Where it hangs, as shares of its zone's length and width. Unplaced ones form a grid."""
-    if place := heater.geometry:
+    if place:
         along, across = (
             (place.x_m - plan.x_m) / plan.length_m,
             (place.y_m - plan.y_m) / plan.width_m,
@@ -79,6 +88,11 @@ def _shares(heater: HeaterSection, plan: FloorPlan, index: int, count: int) -> t
     rows = round(math.sqrt(count))
     column, row = divmod(index, rows)
     return (column + 0.5) / math.ceil(count / rows), (row + 0.5) / rows
+
+
+def _hung(place: Placement) -> dict[str, Any]:
+    table = place.model_dump(include={"length_m", "heading_deg", "tilt_deg"}, exclude_none=True)
+    return table | {"height_m": max(place.height_m, 2.0)}
 
 
 def _heater(heater: HeaterSection) -> dict[str, Any]:
@@ -97,9 +111,4 @@ def _heater(heater: HeaterSection) -> dict[str, Any]:
             "radiant_share": share,
             "flue_share": min(BUILDS[heater.like].flue_share, 1 - share),
         }
-    if place := heater.geometry:
-        table |= place.model_dump(
-            include={"length_m", "heading_deg", "tilt_deg"}, exclude_none=True
-        )
-        table["height_m"] = max(place.height_m, 2.0)
     return table

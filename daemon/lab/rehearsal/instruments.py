@@ -3,11 +3,12 @@
 from typing import Any
 
 from daemon.base.errors import InputError
+from daemon.lab.rehearsal.auxiliaries import heaters_in_use
 from daemon.lab.rehearsal.furnace import panel_group
 from daemon.lab.rehearsal.registers import Entry, entry, own_entries, padding, sensor_entry, set_up
-from daemon.lab.rehearsal.sensors import Sensing, heaters_in_use
+from daemon.lab.rehearsal.sensors import Sensing
 from daemon.site.model import Site
-from daemon.site.wiring import all_outputs, all_setpoints, contactors, input_spec
+from daemon.site.wiring import all_outputs, all_setpoints, input_spec, relays
 from drivers.modbus.profile import ModbusProfile
 from drivers.url import parse_url
 from simulator.instruments import TWINS
@@ -24,10 +25,10 @@ class Bench:
         self._site, self._sensing = site, sensing
         self.channels: dict[str, tuple[str, int]] = {}
         self.outputs: dict[str, tuple[str, int]] = {}
-        in_use, safety = heaters_in_use(site), {each.spec.name for each in contactors(site)}
+        in_use, others = heaters_in_use(site), {each.spec.name for each in relays(site)}
         for output in all_outputs(site):
             name, place = output.spec.name, (output.device, output.spec.channel)
-            if name in safety:
+            if name in others:
                 self.outputs[CONTACTOR if name.startswith("furnaces/") else name] = place
             elif name.partition("/")[0] in in_use:
                 self.outputs[name] = place
@@ -59,13 +60,11 @@ class Bench:
                 channels.setdefault(int(number), self._sensing.quantities[name])
                 self.channels[name] = device, int(number)
         if profile.startswith("eastron"):
-            metered = channels.get(1, "").startswith("furnace/")
-            return {
-                "channels": {
-                    1: f"{'furnace/' * metered}power_kw",
-                    2: f"{'furnace/' * metered}energy_kwh",
-                }
-            }
+            for name in filter(self._sensing.is_counter, sensors):
+                count, self.channels[name] = self._sensing.quantities[name], (device, 2)
+                return {"channels": {1: count.removesuffix("count") + "power_kw", 2: count}}
+            whose = "furnace/" if channels.get(1, "").startswith("furnace/") else ""
+            return {"channels": {1: f"{whose}power_kw", 2: f"{whose}energy_kwh"}}
         table: dict[str, Any] = {"channels": channels, "noise_k": _NOISE_K}
         hot = [
             number
@@ -110,6 +109,7 @@ class Bench:
             register, settings = set_up(device, channel)
             spare += padding(channel)
             table = sensor_entry(sensor, register) | {"quantity": self._sensing.quantities[name]}
+            table |= {"invert": sensor.invert, "counter": self._sensing.is_counter(name)}
             if couple := sensor.thermocouple:
                 junction = couple.cold_junction or couple.cold_junction_c or 0.0
                 table["cold_junction"] = self._sensing.source(junction)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from daemon.base.errors import InputError
+from daemon.lab.rehearsal.auxiliaries import auxiliary_tables
 from daemon.lab.rehearsal.furnace import furnace_tables
 from daemon.lab.rehearsal.hall import hall_tables
 from daemon.lab.rehearsal.instruments import Bench
@@ -19,7 +20,7 @@ class Rehearsal(NamedTuple):
     scenario: Scenario
     quantities: dict[str, str]  # what each wired sensor reads
     channels: dict[str, tuple[str, int]]  # the instrument and channel of each of those
-    outputs: dict[str, tuple[str, int]]  # the same for each heater's terminal and contactor
+    outputs: dict[str, tuple[str, int]]  # the same for each heater's terminal, and each other relay
     notes: list[str]  # what is guessed, or left out
 
 
@@ -37,6 +38,7 @@ def rehearsal_of(site: Site) -> Rehearsal:
         "sensors": sensing.mountings,
         "instruments": bench.instruments,
         **_lines(site),
+        **auxiliary_tables(site),
         **furnace_tables(site),
     }
     if site.zones or "furnace" not in document:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from daemon.lab.rehearsal.auxiliaries import contacts, doors, heaters_in_use
 from daemon.lab.rehearsal.furnace import viewed_section
 from daemon.site.model import Site
 from daemon.site.tables.corrections import ContactSection, PyrometerSection
@@ -37,7 +38,7 @@ class Sensing:
         self.mountings = {
             name: self._mounting(name)
             for name in site.wired_sensors
-            if reading_unit(site, name) == "°C"
+            if reading_unit(site, name) == "°C" and not self.is_counter(name)
         }
         self.quantities = {
             name: f"sensors/{name}" if name in self.mountings else self._sources[name]
@@ -50,6 +51,9 @@ class Sensing:
             return given
         vote = self._site.sensors[given].vote
         return self.source(vote[0]) if vote else self._sources[given]
+
+    def is_counter(self, name: str) -> bool:
+        return self._sources[name].startswith("meters/")
 
     def _assign(self, name: str, quantity: str) -> None:
         for member in self._site.sensors[name].vote or ():
@@ -118,11 +122,14 @@ class Sensing:
 def _roles(site: Site) -> Iterator[tuple[str, str]]:
     if stop := site.safety.emergency_stop:
         yield stop, EMERGENCY_STOP
+    yield from ((sensor, f"contacts/{sensor}") for sensor in contacts(site))
+    yield from ((sensor, f"doors/{door}/open") for sensor, (door, _) in doors(site).items())
     for name, zone in site.zones.items():
-        elsewhere = {"outdoor": "outdoor", "door": f"doors/{name}/open"}
-        for key, sensor, _ in zone.references():
-            if key != "humidity":
-                yield sensor, elsewhere.get(key, f"zones/{name}/{_ZONE_ROLES.get(key, key)}")
+        for key, sensor, unit in zone.references():
+            if unit == "°C":
+                inside = f"zones/{name}/{_ZONE_ROLES.get(key, key)}"
+                yield sensor, "outdoor" if key == "outdoor" else inside
+    yield from _auxiliary_roles(site)
     for furnace in site.furnaces.values():
         if furnace.sections:
             yield from _furnace_roles(site, furnace)
@@ -131,9 +138,11 @@ def _roles(site: Site) -> Iterator[tuple[str, str]]:
             yield sensor, f"heaters/{name}/{'running' if key == 'proof' else key}"
 
 
-def heaters_in_use(site: Site) -> list[str]:
-    zones = [name for zone in site.zones.values() for name in zone.heaters]
-    return zones + [name for furnace in site.furnaces.values() for name in furnace.heaters]
+def _auxiliary_roles(site: Site) -> Iterator[tuple[str, str]]:
+    for name, fan in site.fans.items():
+        for key, sensor, _ in fan.references():
+            yield sensor, f"zones/{fan.zone}/roof" if key == "roof" else f"fans/{name}/proof"
+    yield from ((meter.sensor, f"meters/{name}/count") for name, meter in site.meters.items())
 
 
 def _furnace_roles(site: Site, furnace: FurnaceSection) -> Iterator[tuple[str, str]]:

@@ -106,9 +106,12 @@ class GenericInstrument(Twin[GenericTable], MappedDevice):
         if self.is_broken(channel):
             return _fault_words(register)
         if register.is_bit or register.bit is not None:
-            return _encode(
-                register, self.plant.misread(register.quantity, truth[register.quantity])
-            )
+            made = self.plant.misread(register.quantity, truth[register.quantity]) >= 0.5
+            return _encode(register, made != register.invert)
+        if register.counter:
+            count = self.plant.misread(register.quantity, truth[register.quantity])
+            number = (count - register.offset) / register.scale
+            return _words(register, math.floor(number) if register.type in LIMITS else number)
         sensed_c = self.sample(truth, register.quantity, register.noise_k)
         junction = COLD_JUNCTION if register.cold_junction is None else register.cold_junction
         junction_c = truth[junction] if isinstance(junction, str) else junction
