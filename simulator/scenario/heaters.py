@@ -111,7 +111,7 @@ class Heater(Place):
     def _consistent(self) -> Self:
         if self.convective_share < -1e-9:
             raise ValueError("radiant_share and flue_share add up to more than 1")
-        if self.kind != "radiator" and min(it.height_m for it in (self, *self.also_at)) < 2:
+        if self.kind != "radiator" and min(it.height_m for it in self.burners) < 2:
             raise ValueError("height_m must be at least 2 for a heater that hangs overhead")
         if self.control == "on-off" and self.low_share != 1:
             raise ValueError('low_share needs control = "two-stage" or "modulating"')

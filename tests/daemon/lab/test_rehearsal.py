@@ -167,6 +167,54 @@ def test_the_hall_suits_its_heaters_whatever_their_names(tmp_path, power_kw):
     assert 15 < simulation.truth()["zones/bay/operative"] < 35
 
 
+WIRED = """
+door = ["gate", "side"]
+button = "overtime"
+interlocks = { crane = "crane" }
+[devices.mains]
+bus = "io"
+unit = 5
+profile = "eastron-sdm120"
+[fans]
+exhaust = { device = "relays", channel = 2, serves = ["tube-1"], proof = "draught" }
+mixer = { device = "relays", channel = 3, zone = "bay", roof = "roof" }
+[meters.mains]
+sensor = "count"
+serves = ["tube-1"]
+[sensors]
+count = { device = "mains", channel = "energy" }
+roof = { device = "inputs", register = { table = "input", address = 2, scale = 0.1 } }
+gate = { device = "inputs", register = { table = "discrete", address = 0 }, invert = true }
+side = { device = "inputs", register = { table = "discrete", address = 1 } }
+overtime = { device = "inputs", register = { table = "discrete", address = 2 } }
+crane = { device = "inputs", register = { table = "discrete", address = 3 } }
+draught = { device = "inputs", register = { table = "discrete", address = 4 } }
+"""
+
+
+@virtual_time
+async def test_fans_meters_and_contacts_are_wired_as_the_site_says(tmp_path):
+    places = [f"{{ x_m = {x_m}, y_m = 0, height_m = 6 }}" for x_m in (0, 12)]
+    changes = {
+        'air = "air"\nglobe = "globe"': 'globe = ["air", "globe"]\nglobe_diameter_m = 0.04',
+        "min_on_s = 240": f"geometry = [{', '.join(places)}]",
+    }
+    site, bits = make_site(tmp_path, changes, WIRED), ("side", "overtime", "crane", "draught")
+    faults = [f'{{ kind = "operated", target = "{it}", at_s = 20 }}' for it in bits[:3]]
+    (path := tmp_path / "faults.toml").write_text(f"faults = [{', '.join(faults)}]")
+    rehearsal = rehearsal_of(site)
+    assert [it.x_m for it in rehearsal.scenario.heaters["tube-1"].burners] == [3, 15]
+    assert rehearsal.scenario.zones["bay"].globe_diameter_m == 0.04
+    assert rehearsal.notes == []
+    async with driven(site, with_faults(rehearsal.scenario, path, rehearsal)) as (link, bus):
+        assert [bus.inputs[name].value for name in bits] == [0, 0, 1, 0]
+        await cycle(bus, 72, **{"tube-1": 1.0, "fans/exhaust": 1.0})
+        assert [bus.inputs[name].value for name in bits] == [1, 1, 0, 1]
+        assert link.simulation.twins["inputs"].read_registers("discrete", 0, 1) == [1]  # shut
+        assert bus.inputs["count"].value == pytest.approx(25 * 72 / 3600, abs=0.03)
+        assert bus.inputs["roof"].value == pytest.approx(AIR_C, abs=0.5)
+
+
 def test_a_panel_controller_gets_elements_to_drive(tmp_path):
     simulation = Simulation(scenario_of(make_site(tmp_path, extra=PANEL)))
     simulation.twins["panel"].answer(bytes.fromhex("1083ca00020443480000"))  # 200.0
