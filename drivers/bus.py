@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from drivers.changes import Changes
 from drivers.device import Device, Samples
 from drivers.driver import Clock
 from drivers.leases import Leases
@@ -41,7 +42,8 @@ class Bus:
         self.setpoints: dict[str, Sample] = {}  # as read back
         self._clock = clock
         self._line = line = Line(spec, link or link_to(spec.url))
-        samples = Samples(self.inputs, self.outputs, self.setpoints, wear or Wear())
+        self.changes = Changes(spec.momentary)
+        samples = Samples(self.inputs, self.outputs, self.setpoints, wear or Wear(), self.changes)
         specs = [replace(each, scheme=spec.url.scheme) for each in spec.devices]
         self._devices = [
             Device(each, each.profile.driver(each, line, clock), clock, samples, read_only)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from heapq import heapreplace
 from typing import NamedTuple
 
+from drivers.changes import Changes
 from drivers.driver import (
     Clock,
     Driver,
@@ -47,13 +48,15 @@ class Samples(NamedTuple):
     outputs: dict[str, Sample]
     setpoints: dict[str, Sample]
     wear: Wear
+    changes: Changes | None = None
 
 
 class _Polls:
     """They take turns, so only the one that is due first is a job."""
 
-    def __init__(self, polls: Sequence[Poll], clock: Clock, samples: dict[str, Sample]) -> None:
-        self._polls, self._clock, self._samples = polls, clock, samples
+    def __init__(self, polls: Sequence[Poll], clock: Clock, samples: Samples) -> None:
+        self._polls, self._clock, self._samples = polls, clock, samples.inputs
+        self._changes = samples.changes
         self._heap = [(clock.monotonic(), number) for number in range(len(polls))]
         self._retried = False
 
@@ -88,6 +91,8 @@ class _Polls:
             if samples is not None:
                 self._retried = False
                 self._samples.update(samples)
+                if self._changes:
+                    self._changes.note(samples)
                 # Keep to the beat, but never make up for polls that were missed.
                 next_s = now_s + poll.period_s - max(now_s - due_s, 0) % poll.period_s
                 heapreplace(self._heap, (next_s, number))
@@ -119,7 +124,7 @@ class Device:
             for each in spec.setpoints
         ]
         self._clock, self._samples, self._writes = clock, samples, not read_only
-        self._polls = _Polls(driver.polls, clock, samples.inputs)
+        self._polls = _Polls(driver.polls, clock, samples)
         self._set_up = SetUp(driver.set_up, None if read_only else driver.arm, clock)
         keep_alive = None if read_only else driver.keep_alive
         self._heartbeat = _Heartbeat(keep_alive, clock) if keep_alive else None

@@ -29,3 +29,4 @@ class BusSpec:
     devices: tuple[DeviceSpec, ...]
     echo: bool = False  # the adapter hands back every byte that is sent
     guard_s: float | None = None  # quiet time after a time-out; None means one more time-out
+    momentary: frozenset[str] = frozenset()  # inputs whose short changes are kept

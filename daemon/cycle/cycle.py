@@ -10,12 +10,14 @@ from daemon.cycle.alarms import Annunciator, Condition, Severity
 from daemon.cycle.furnace.control import FurnaceControl
 from daemon.cycle.hall.control import HallControl
 from daemon.cycle.heaters import Heater
+from daemon.cycle.ledger import Ledger
 from daemon.cycle.lookout.delays import Delays
 from daemon.cycle.lookout.limits import Limits
 from daemon.cycle.lookout.zones import ZoneLookout
 from daemon.cycle.measure.climate import zone_climate
 from daemon.cycle.measure.sensors import Sensors
 from daemon.cycle.orders.dispatch import Dispatcher
+from daemon.cycle.orders.heaters import HeaterOrders
 from daemon.cycle.ownership import Inheritance, Owners, owners
 from daemon.cycle.result import Inputs, Result
 from daemon.cycle.safety.exposure import Exposure
@@ -23,7 +25,9 @@ from daemon.cycle.safety.guard import Guard
 from daemon.cycle.safety.instruments import InstrumentAlarms, setpoint_conditions
 from daemon.cycle.safety.terms import Facts, Request
 from daemon.cycle.safety.watchers.base import Seen
+from daemon.cycle.sharing import Sharing
 from daemon.site.model import Site
+from daemon.site.wiring import FAULT_RELAY
 
 _FIRST_YEAR = 2026  # a clock that shows an earlier one has not been set
 _WATCHED = {"hall": "zones", "furnace": "furnaces"}  # whose names begin these watchers' keys
@@ -48,7 +52,10 @@ class Cycle:
         self.hall = HallControl(site, heaters, self.exposure)
         self.furnaces = {name: FurnaceControl(site, name, heaters) for name in guard.furnaces}
         self.annunciator = annunciator or Annunciator()
-        self._dispatcher = Dispatcher(self.hall, self.furnaces, guard.latches, self.annunciator)
+        self.ledger = Ledger(site)
+        parts = self.hall, self.furnaces, guard.latches, self.annunciator
+        self.orders = Dispatcher(site, HeaterOrders(site, heaters, self.ledger), *parts)
+        self._sharing = Sharing(site)
         self._instruments = InstrumentAlarms(site, start_s)
         self._delays = Delays(self.annunciator)
         aims = {name: zone.aims for name, zone in self.hall.zones.items()}
@@ -65,8 +72,6 @@ class Cycle:
         self._levels = dict.fromkeys(heaters, 0.0)
         self.contactors: dict[str, float] = {}
         self._last_s = start_s
-        self._power_kw = 0.0
-        self._energy_kwh = 0.0
 
     @property
     def settled(self) -> bool:
@@ -77,25 +82,26 @@ class Cycle:
     def revision(self) -> int:
         """Rises whenever `state` has changed in a way that must not be lost."""
         runs = sum(furnace.sequencer.revision for furnace in self.furnaces.values())
-        parts = self.guard.latches, self._dispatcher, self.annunciator
+        parts = self.guard.latches, self.orders, self.annunciator
         return runs + sum(part.revision for part in parts)
 
     def state(self, now: Instant) -> dict[str, Any]:
         return {
             "saved_s": now.utc.timestamp(),
-            "energy_kwh": self._energy_kwh,
+            **self.ledger.snapshot(),
+            "fans": self.guard.fans.snapshot(),
             "owners": self._owners(),
             "latches": self.guard.latches.snapshot(),
             "veto": self.guard.hall.snapshot(),
             "alarms": self.annunciator.snapshot(),
             "delays": self._delays.snapshot(),
-            "orders": self._dispatcher.snapshot(),
+            "orders": self.orders.snapshot(),
             "furnaces": {name: it.sequencer.snapshot() for name, it in self.furnaces.items()},
         }
 
     def resume(self, now: Instant, state: Mapping[str, Any]) -> None:
         gap_s = now.utc.timestamp() - state["saved_s"]
-        inheritance = self._inherit(state)
+        inheritance = self._inherit(state, gap_s)
         self.annunciator.restore(now, state["alarms"])
         self._delays.restore(state.get("delays", {}), gap_s)
         runs = inheritance.by_name("furnaces", state["furnaces"])
@@ -104,14 +110,17 @@ class Cycle:
 
     def carry_on(self, now: Instant, before: "Cycle") -> Inheritance:
         """Takes up latches, orders and the step in progress from the cycle of another site."""
-        inheritance = self._inherit(before.state(now))
+        inheritance = self._inherit(before.state(now), None)
         self._delays.restore(before._delays.snapshot(), 0.0)
         levels = inheritance.by_name("heaters", before._levels)
         self._levels = {name: levels.get(name, 0.0) for name in self.heaters}
         self.contactors = {
-            new: it for name, it in before.contactors.items() if (new := inheritance.path(name))
+            path: it for name, it in before.contactors.items() if (path := inheritance.path(name))
         }
-        self._last_s, self._power_kw = before._last_s, before._power_kw
+        self._last_s = before._last_s
+        for name in self.hall.mixers.keys() & before.hall.mixers.keys():
+            new, old = self.hall.mixers[name], before.hall.mixers[name]
+            new.on, new.steady_s = old.on, old.steady_s
         self._sensors.carry_on(before._sensors)
         self._instruments.carry_on(before._instruments)
         return inheritance
@@ -119,15 +128,14 @@ class Cycle:
     def _owners(self) -> Owners:
         return owners(self.site) | self.guard.latches.ownerless
 
-    def _inherit(self, state: Mapping[str, Any]) -> Inheritance:
-        inheritance, orders = (
-            Inheritance(state.get("owners", {}), owners(self.site)),
-            state["orders"],
-        )
-        self._energy_kwh = state["energy_kwh"]
+    def _inherit(self, state: Mapping[str, Any], gap_s: float | None) -> Inheritance:
+        """A reload has no `gap_s`."""
+        inheritance = Inheritance(state.get("owners", {}), owners(self.site))
+        self.ledger.restore(state, inheritance, gap_s or 0.0)
         self.guard.latches.restore(state["latches"], inheritance)
         self.guard.hall.restore(inheritance.by_name("zones", state.get("veto", {})))
-        self._dispatcher.restore(orders | {"zones": inheritance.by_name("zones", orders["zones"])})
+        self.guard.fans.restore(state.get("fans", {}), gap_s)
+        self.orders.restore(state["orders"], inheritance)
         return inheritance
 
     def learned(self, now: Instant) -> dict[str, Any]:
@@ -164,6 +172,7 @@ class Cycle:
         conditions = list(inputs.conditions)  # each stage adds what it finds wrong
         step = self._advance(now, conditions)
         result, facts = self._measure(step, inputs, conditions)
+        facts = self._take_orders(now, facts, result)
         request = self._decide(step, facts, result, conditions)
         self._veto(facts, request, result, conditions)
         self._announce(step, result, conditions)
@@ -171,7 +180,6 @@ class Cycle:
 
     def _advance(self, now: Instant, conditions: list[Condition]) -> Step:
         step_s = now.monotonic_s - self._last_s
-        self._energy_kwh += self._power_kw * min(step_s, self._stall_s) / 3600
         if stalled := step_s > self._stall_s:
             self._after_stall(step_s, conditions)
         self._last_s = now.monotonic_s
@@ -182,6 +190,8 @@ class Cycle:
         for name, heater in self.heaters.items():
             if step_s > self._leases_s[name]:
                 heater.set_level(self._last_s + self._leases_s[name], 0.0)
+        for fan in self.guard.fans.all:
+            fan.interrupt()
         for furnace in self.furnaces.values():
             furnace.sequencer.interrupt(step_s)
         message = (
@@ -197,7 +207,8 @@ class Cycle:
         now_s, zones = step.now.monotonic_s, self.site.zones
         readings = self._sensors.read(now_s, inputs.samples)
         climates = {name: zone_climate(zone, readings) for name, zone in zones.items()}
-        outputs = self._levels, self.contactors, inputs.read_back
+        self.ledger.book(step.length_s, min(step.length_s, self._stall_s), self._levels, readings)
+        outputs = self._levels, self.contactors, inputs.read_back, self.ledger.counters
         seen = Seen(
             now_s, step.length_s, step.stalled, inputs.samples, readings, climates, *outputs
         )
@@ -210,25 +221,41 @@ class Cycle:
             climates = {name: zone_climate(zone, readings) for name, zone in zones.items()}
         unheeded = frozenset(name for name, sample in inputs.setpoints.items() if sample.fault)
         facts = Facts(now_s, readings, inputs.health, unheeded=unheeded, limping=found.limping)
-        result = Result(
-            step.now, inputs, readings, climates, found.limping, energy_kwh=self._energy_kwh
-        )
+        if self.site.fans:
+            found_open = frozenset(name for name, it in inputs.read_back.items() if it.value == 0)
+            facts = facts._replace(found_open=found_open)
+        result = Result(step.now, inputs, readings, climates, found.limping)
+        result.energy_kwh = self.ledger.energy_kwh
         return result, self.guard.inspect(facts, inputs.withheld, conditions)
+
+    def _take_orders(self, now: Instant, facts: Facts, result: Result) -> Facts:
+        """They are judged on the facts, and may bar a heater or lower the cap in this cycle."""
+        orders = self.orders
+        for furnace in self.furnaces.values():
+            furnace.observe(facts)
+        orders.heaters.barred = facts.barred
+        orders.expire(now)
+        orders.take_presses(now, facts.readings)
+        result.acks = [orders.apply(now, it) for it in result.inputs.commands]
+        result.out_of_service = out = orders.heaters.out
+        return facts._replace(barred=facts.barred | out, cap_kw=orders.cap.kw)
 
     def _decide(
         self, step: Step, facts: Facts, result: Result, conditions: list[Condition]
     ) -> Request:
-        """Orders are taken, and then the hall and each furnace ask for what they need."""
-        for furnace in self.furnaces.values():
-            furnace.observe(facts)
-        self._dispatcher.expire(step.now)
-        result.acks = [self._dispatcher.apply(step.now, it) for it in result.inputs.commands]
-        request = Request()
-        result.decisions = self.hall.decide(step, facts, result.climates, request)
+        """Each furnace and then the hall ask for what they need, within their share of the cap."""
+        request, sharing = Request(), self._sharing
+        left_kw = sharing.for_furnaces_kw(facts.cap_kw, result.climates)
         for name, furnace in self.furnaces.items():
+            furnace.regulation.lower_cap(max(left_kw - sharing.asked_kw(request.levels), 0.0))
             result.furnaces[name] = furnace.decide(step, facts, request)
             result.records += furnace.sequencer.take_ended()
             conditions += furnace.conditions()
+        result.hall_cap_kw = sharing.for_hall_kw(facts, left_kw, request.levels)
+        if result.hall_cap_kw != facts.cap_kw:
+            facts = facts._replace(cap_kw=result.hall_cap_kw)
+        result.decisions = self.hall.decide(step, facts, result.climates, request)
+        self.orders.heaters.run_tests(step.length_s, request.levels)
         return request
 
     def _veto(
@@ -239,6 +266,7 @@ class Cycle:
         result.levels = self._levels = verdict.levels
         result.contactors = self.contactors = verdict.contactors
         result.blocked, result.setpoints = verdict.blocked, verdict.setpoints
+        self.orders.heaters.blocked = verdict.blocked
         for name, setpoint in self.site.setpoints.items():
             value = setpoint.value
             result.setpoints[name] = (
@@ -248,13 +276,15 @@ class Cycle:
         for name, level in verdict.levels.items():
             heater = self.heaters[name]
             if level != heater.level:
+                self.ledger.uses[name].starts += not heater.level
                 heater.set_level(facts.now_s, level)
             power_kw += level * heater.section.installed_kw
-        result.power_kw = self._power_kw = power_kw
+        result.power_kw = power_kw
 
     def _announce(self, step: Step, result: Result, conditions: list[Condition]) -> None:
         now, inputs = result.now, result.inputs
         conditions += self.guard.latches.tripped.values()
+        conditions += self.ledger.conditions()
         conditions += setpoint_conditions(inputs.setpoints)
         if now.utc.year < _FIRST_YEAR:
             message = (
@@ -267,8 +297,17 @@ class Cycle:
         )
         for lookout in self.lookouts.values():
             lookout.watch(result, step.length_s, conditions)
+        self._set_fault_relay(result)  # a limit may be on it
         if self._limits:
             result.active_alarms = len(self.annunciator.active)  # a limit may be on this too
             self._limits.watch(result, step.length_s, self._delays, conditions)
         result.events = self.annunciator.update(now, conditions)
         result.active_alarms = len(self.annunciator.active)
+        self._set_fault_relay(result)
+
+    def _set_fault_relay(self, result: Result) -> None:
+        if self.site.safety.fault_relay:
+            alarms = self.annunciator.active.values()
+            critical = any(it.condition.severity is Severity.CRITICAL for it in alarms)
+            opened = critical or self.guard.stopped or FAULT_RELAY in result.inputs.withheld
+            result.contactors[FAULT_RELAY] = float(not opened)

@@ -1,5 +1,6 @@
 """What goes into one cycle, and what comes out."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
@@ -24,7 +25,7 @@ class Inputs(NamedTuple):
     setpoints: Mapping[str, Sample] = MappingProxyType({})  # as read back
     commands: Sequence[Command] = ()
     conditions: Sequence[Condition] = ()  # from outside the cycle, such as a full disk
-    withheld: Sequence[str] = ()  # heaters and contactors that are about to be rewired
+    withheld: Sequence[str] = ()  # heaters and relays that are about to be rewired
 
 
 @dataclass(slots=True)
@@ -42,9 +43,11 @@ class Result:
     furnaces: dict[str, Firing] = field(default_factory=dict)
     records: list[Record] = field(default_factory=list)  # of runs that have just ended
     levels: dict[str, float] = field(default_factory=dict)  # by heater
-    contactors: dict[str, float] = field(default_factory=dict)  # by output; 1 is closed
+    contactors: dict[str, float] = field(default_factory=dict)  # all other relays; 1 is closed
     setpoints: dict[str, float | None] = field(default_factory=dict)
     events: list[AlarmEvent] = field(default_factory=list)
+    out_of_service: frozenset[str] = frozenset()
+    hall_cap_kw: float = math.inf
     active_alarms: int = 0
     power_kw: float = 0.0
     energy_kwh: float = 0.0

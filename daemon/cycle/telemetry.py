@@ -1,5 +1,6 @@
 """Names the parts of a cycle's result as points. docs/reference/points.md lists them."""
 
+import math
 from collections.abc import Callable
 from datetime import datetime
 from functools import partial
@@ -32,6 +33,7 @@ class Telemetry:
                 parts.append((f"zones/{name}/", partial(part, name)))
         parts += [(f"furnaces/{n}/", partial(self._furnace, n)) for n in site.furnaces]
         parts += [("", self._unseen), ("", partial(_equipment, site))]
+        parts += [("", self._accounts)] if site.heaters else []
         self._parts = dict(enumerate(parts))  # a checkpoint finds functions by their keys
 
     def points(self, result: Result) -> Points:
@@ -57,10 +59,33 @@ class Telemetry:
         unseen = sum(not alarm.acknowledged for alarm in self._cycle.annunciator.listed())
         return {"site/unacknowledged": Reading(unseen)}
 
+    def _accounts(self, result: Result) -> Points:
+        ledger, orders = self._cycle.ledger, self._cycle.orders
+        points: Points = {}
+        for name, use in ledger.uses.items():
+            points[f"heaters/{name}/hours"] = Reading(round(use.run_s / 3600, 1), "h")
+            points[f"heaters/{name}/starts"] = Reading(use.starts)
+            points[f"heaters/{name}/service"] = Reading(orders.heaters.service(name))
+        for name, counter in ledger.counters.items():
+            energy = Reading(round(counter.energy_kwh, 1), "kWh")
+            if not counter.is_read:
+                energy = energy._replace(
+                    quality=Quality.UNCERTAIN, reason="by the heaters' ratings"
+                )
+            points[f"meters/{name}/energy"] = energy
+            points["site/energy_source"] = Reading(ledger.source)
+        cap, until = orders.cap, None
+        if cap.until_s is not None:
+            until = datetime.fromtimestamp(round(cap.until_s), self._site.timezone).isoformat()
+        points["site/power_cap"] = Reading(cap.kw if cap.kw < math.inf else None, "kW")
+        points["site/power_cap_until"] = Reading(until)
+        return points
+
     def _climate(self, name: str, result: Result) -> Points:
         zone, climate = self._site.zones[name], result.climates[name]
-        points = {"air": climate.air, "operative": climate.operative}
-        if zone.globe or zone.surfaces:
+        points = {"air": climate.air} if zone.air else {}
+        points["operative"] = climate.operative
+        if zone.tells_radiant:
             points["radiant"] = climate.radiant
         return points
 

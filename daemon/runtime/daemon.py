@@ -102,6 +102,7 @@ class Daemon:
             self.gateway.close()
             self._command_log.close()
             try:
+                await self._run_on()
                 unconfirmed = await self._switch_off()
             finally:
                 await crew.dismiss_all()
@@ -235,14 +236,33 @@ class Daemon:
             first, self._first_commands = self._first_commands, []
         inputs = inputs._replace(commands=[*first, *self.gateway.take()])
         result = self._cycle.step(self._clock.now(), inputs)
-        self._outputs = outputs = output_levels(self._site, result.levels) | result.contactors
-        for bus in self.buses.values():
-            bus.demand(outputs)
-            bus.write_setpoints(result.setpoints)
+        self._demand(result)
         self.gateway.answer(result.acks[len(first) :])
         self._command_log.note(result.now.monotonic_s, result.acks, len(first))
         self._stepped.set()
         self._publish(result)
+
+    def _demand(self, result: Result) -> None:
+        self._outputs = outputs = output_levels(self._site, result.levels) | result.contactors
+        for bus in self.buses.values():
+            bus.demand(outputs)
+            bus.write_setpoints(result.setpoints)
+
+    async def _run_on(self) -> None:
+        """Heat goes off at once, and fans finish their post-run, under the interlocks as ever."""
+        site, fans = self._site, self._cycle.guard.fans.all
+        longest_s = max((it.post_run_s for it in site.fans.values()), default=0.0)
+        until_s = self._clock.monotonic() + longest_s + 3 * site.site.cycle_s
+        if any(fan.on for fan in fans):
+            log.info("heat is off; waiting up to %.0f s for fans to finish", longest_s)
+        try:
+            while any(fan.on for fan in fans) and self._clock.monotonic() < until_s:
+                result = self._cycle.stop(self._clock.now(), self._inputs())
+                self._demand(result)
+                self._publish(result)
+                await self._clock.sleep(site.site.cycle_s)
+        except Exception:
+            log.exception("the post-run failed")
 
     async def _switch_off(self) -> list[str]:
         """Returns the outputs that did not confirm it. One broken bus hinders no other."""
@@ -261,7 +281,7 @@ class Daemon:
         buses = self.buses.values()
         found = [it for edge in (*self._own, *self._outer) for it in edge.conditions()]
         return Inputs(
-            _merged(bus.inputs for bus in buses),
+            _merged(it for bus in buses for it in (bus.inputs, bus.changes.take(bus.inputs))),
             _merged(bus.outputs for bus in buses),
             _merged(bus.health for bus in buses),
             _merged(bus.setpoints for bus in buses),

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 
 from daemon.site.model import Site
-from daemon.site.wiring import all_outputs, all_setpoints, contactors, input_spec, output_levels
+from daemon.site.wiring import all_outputs, all_setpoints, input_spec, output_levels, relays
 from drivers.bus import Bus
 from drivers.url import parse_url
 
@@ -29,9 +29,9 @@ def same_outputs(old: Site, new: Site) -> set[str]:
 
 
 def to_withhold(old: Site, new: Site) -> list[str]:
-    """Heaters and contactors that are dropped or rewired, and heaters behind such a contactor."""
+    """Heaters and relays that are dropped or rewired, and heaters that need such a relay."""
     same = same_outputs(old, new)
-    names = {it.spec.name for it in contactors(old)} - same
+    names = {it.spec.name for it in relays(old)} - same
     for name in old.heaters:
         outputs = outputs_of(old, [name])
         if not (outputs <= same and outputs == outputs_of(new, [name])):
@@ -41,13 +41,15 @@ def to_withhold(old: Site, new: Site) -> list[str]:
     for owner, heaters in behind.items():
         if f"{owner}/contactor" in names or "site/contactor" in names:
             names.update(heaters)
+    for name, fan in old.fans.items():
+        names.update(fan.serves if f"fans/{name}" in names else ())
     return sorted(names)
 
 
 def outputs_of(site: Site, names: list[str]) -> set[str]:
-    """Of heaters and contactors."""
+    """Of heaters and relays."""
     heaters = dict.fromkeys(site.heaters.keys() & names, 0.0)
-    return {*output_levels(site, heaters), *(it for it in names if it.endswith("/contactor"))}
+    return {*output_levels(site, heaters), *(it for it in names if "/" in it)}
 
 
 def set_idle(buses: Mapping[str, Bus], site: Site) -> None:

@@ -18,6 +18,7 @@ from daemon.site.model import Site
 
 _CYCLES_PER_LIMIT = 3  # a slow site lengthens the watchdog's limit to this
 _FEEDS_PER_LIMIT = 10
+_AFTER_POST_RUN_S = 60.0  # for the rest of the stop
 
 
 class SystemdEdge:
@@ -33,6 +34,9 @@ class SystemdEdge:
     def publish(self, result: Result, points: Points) -> None:
         if self._stop.is_set() or self._gateway.cycle.guard.stopped:
             self._say_stopping()
+            if any(fan.on for fan in self._gateway.cycle.guard.fans.all):
+                more_s = _AFTER_POST_RUN_S + self._least_limit_s
+                self._notifier.send({"EXTEND_TIMEOUT_USEC": _microseconds(more_s), "WATCHDOG": 1})
             return
         fields: dict[str, object] = {"READY": 1, "STATUS": self._status(result)}
         now_s, due = time.monotonic(), False

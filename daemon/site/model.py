@@ -12,13 +12,13 @@ from pydantic import Field, field_validator
 from daemon.files.documents import suggestion
 from daemon.site.tables.buses import BusSection, DeviceSection
 from daemon.site.tables.fans import FanSection
-from daemon.site.tables.meters import MeterSection
 from daemon.site.tables.forecast import ForecastSection
 from daemon.site.tables.furnaces import FurnaceSection
 from daemon.site.tables.heaters import HeaterSection
 from daemon.site.tables.history import HistorySection
 from daemon.site.tables.limits import LimitSection
 from daemon.site.tables.lining import MaterialSection
+from daemon.site.tables.meters import MeterSection
 from daemon.site.tables.mqtt import MqttSettings
 from daemon.site.tables.recording import RecordingSection
 from daemon.site.tables.safety import SafetySection

@@ -144,7 +144,8 @@ def bus_specs(site: Site) -> list[BusSpec]:
             devices[device.bus].append(spec)
     return [
         BusSpec(
-            name, parse_url(bus.url), bus.timeout_s, tuple(devices[name]), bus.echo, bus.guard_s
+            *(name, parse_url(bus.url), bus.timeout_s, tuple(devices[name]), bus.echo, bus.guard_s),
+            site.buttons.intersection(it.name for each in devices[name] for it in each.inputs),
         )
         for name, bus in site.buses.items()
         if name in devices

@@ -28,10 +28,17 @@ def mean_radiant_c(
     return math.pow(fourth, 0.25) - ZERO_C_K
 
 
-def convection_ratio(globe_c: float, air_c: float, air_speed_m_s: float = 0.1) -> float:
-    """A standard globe's convection over its radiation: radiant ≈ globe + this × (globe − air)."""
+def convection_ratio(
+    globe_c: float, air_c: float, air_speed_m_s: float = 0.1, diameter_m: float = 0.15
+) -> float:
+    """A globe's convection over its radiation: radiant ≈ globe + this × (globe − air)."""
     radiation_w_m2_k = 4 * 0.95 * STEFAN_BOLTZMANN_W_M2_K4 * (globe_c + ZERO_C_K) ** 3
-    return globe_film_w_m2_k(globe_c - air_c, air_speed_m_s, 0.15) / radiation_w_m2_k
+    return globe_film_w_m2_k(globe_c - air_c, air_speed_m_s, diameter_m) / radiation_w_m2_k
+
+
+def lag_share(diameter_m: float) -> float:
+    """A thin globe's time constant against that of a 150 mm one with the same shell."""
+    return (1 + convection_ratio(20.0, 20.0)) / (1 + convection_ratio(20.0, 20.0, 0.1, diameter_m))
 
 
 def air_weight(air_speed_m_s: float) -> float:

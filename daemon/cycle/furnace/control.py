@@ -12,7 +12,7 @@ from daemon.cycle.furnace.record import Record
 from daemon.cycle.furnace.regulation import Demand, Regulation
 from daemon.cycle.furnace.sequencer import Sequencer, Spread
 from daemon.cycle.heaters import Heater
-from daemon.cycle.safety.terms import Facts, Permit, Request
+from daemon.cycle.safety.terms import STOPPED, Facts, Permit, Request
 from daemon.site.model import Site
 
 _TUNING_ROOM_K = 40.0  # an autotune swings about its temperature, and must stay below max_c
@@ -89,7 +89,8 @@ class FurnaceControl:
         step_s = self._cycle_s if step.stalled else step.length_s  # a stall earns no soak time
         permit, sequencer = self._permit, self.sequencer
         self.blocked_s = self.blocked_s + step_s if permit.objection else 0.0
-        if permit.objection and (permit.tripped or self.blocked_s > self._furnace.blind_s):
+        given_up = self.blocked_s > self._furnace.blind_s and permit.objection != STOPPED
+        if permit.objection and (permit.tripped or given_up):
             self.abort(now, permit.objection, alarm=True)
         power_kw = self._power_kw(readings)
         sequencer.step(now, step_s, self._spread, power_kw)

@@ -1,8 +1,10 @@
 """All zones together: they share the power cap, and their heaters shine on the same heads."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 
 from daemon.base.instant import Step
+from daemon.cycle.hall.mixing import Mixer
 from daemon.cycle.hall.zone import Decision, ZoneControl
 from daemon.cycle.heaters import Heater
 from daemon.cycle.measure.climate import Climate
@@ -30,7 +32,8 @@ class HallControl:
             for name, group in members.items()
             if site.zones[name].empty_when_unoccupied
         }
-        self._cap_kw = site.site.power_cap_kw
+        self._cap_kw = site.site.power_cap_kw or math.inf
+        self.mixers = {name: Mixer(it) for name, it in site.fans.items() if not it.serves}
         self._levels: dict[str, float] = {}
         self._empty: frozenset[str] = frozenset()
         self._barred: frozenset[str] = frozenset()
@@ -42,8 +45,8 @@ class HallControl:
         """A zone that has lost its globe gets its entry in `climates` completed by its model."""
         posix_s, step_s, readings = step.now.utc.timestamp(), step.length_s, facts.readings
         decisions = {}
-        if facts.barred != self._barred:
-            self._barred = facts.barred
+        if (facts.barred, facts.cap_kw) != (self._barred, self._cap_kw):
+            self._barred, self._cap_kw = facts.barred, facts.cap_kw
             self._most = self._most_outputs()
         begun = {zone.planner.heating_for_s for zone in self.zones.values()}
         for name, zone in self.zones.items():
@@ -54,7 +57,7 @@ class HallControl:
             decisions[name] = zone.decide(
                 posix_s, climate, readings, self._most[name], limp, step_s
             )
-        if self._cap_kw is not None:
+        if self._cap_kw < math.inf:
             self._share_cap(decisions, self._cap_kw)
         if self._fading_s:
             self._empty = frozenset(
@@ -68,7 +71,23 @@ class HallControl:
             zone.staging.share(facts.now_s, step_s, demand_kw, levels, self._headroom)
         request.levels |= levels
         request.empty = self._empty
+        if self._site.fans:
+            request.calling = frozenset(name for name, it in decisions.items() if it.output)
+            request.fans = frozenset(self._mixing(step_s, facts, climates, decisions))
         return decisions
+
+    def _mixing(
+        self,
+        step_s: float,
+        facts: Facts,
+        climates: Mapping[str, Climate],
+        decisions: Mapping[str, Decision],
+    ) -> Iterator[str]:
+        for name, mixer in self.mixers.items():
+            zone = mixer.section.zone or ""
+            target_c = decisions[zone].target_c if zone in decisions else None
+            if mixer.decide(step_s, facts.readings, climates[zone], target_c):
+                yield name
 
     def _share_cap(self, decisions: dict[str, Decision], cap_kw: float) -> None:
         demand_kw = sum(each.output * self.zones[name].power_kw for name, each in decisions.items())
@@ -83,7 +102,7 @@ class HallControl:
             return 0.0
         levels, heaters = self._levels, self._heaters
         level = self._exposure.headroom(name, levels, self._empty)
-        if self._cap_kw is not None:
+        if self._cap_kw < math.inf:
             used_kw = sum([levels[h] * each.section.installed_kw for h, each in heaters.items()])
             spare = (self._cap_kw - used_kw) / heaters[name].section.installed_kw
             level = min(level, levels[name] + spare + 1e-9)

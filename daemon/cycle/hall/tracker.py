@@ -15,11 +15,10 @@ from daemon.cycle.hall.model import STEP_S, Model
 from daemon.cycle.hall.response import TERMS, Ahead, Heat, weighed
 from daemon.cycle.measure.climate import Climate
 from daemon.site.model import Site
+from models.comfort.globe import lag_share
 
-_GLOBE_S, _QUICK_SENSOR_S = (
-    300.0,
-    60.0,
-)  # with which measured operative temperature follows the true
+# The lags with which measured operative temperature follows the true.
+_GLOBE_S, _QUICK_SENSOR_S = 300.0, 60.0
 _UNFELT = 0.025  # of the beam
 _INHERITED_DOUBT = 0.5
 _SPREAD_KEPT = math.exp(-STEP_S / (5 * 86_400))
@@ -32,10 +31,11 @@ class Tracker:
         heaters = [site.heaters[each] for each in zone.heaters]
         shares = [it.installed_kw / sum(h.installed_kw for h in heaters) for it in heaters]
         self._senses_radiation = bool(zone.globe or zone.surfaces)
-        lags = zone.globe and not site.sensors[zone.globe].lag_s
+        self._has_air, self._tells_radiant = bool(zone.air), zone.tells_radiant and bool(zone.air)
+        lags = any(not site.sensors[each].lag_s for each in zone.globes)
         self.heat = Heat(
             weighed(shares, [it.response_s for it in heaters]),
-            _GLOBE_S if lags else _QUICK_SENSOR_S,
+            _GLOBE_S * lag_share(zone.globe_diameter_m) if lags else _QUICK_SENSOR_S,
         )
         radiant_share = weighed(shares, [it.radiant_fraction for it in heaters])
         self.model = Model(radiant_share if self._senses_radiation else 0.05)
@@ -68,8 +68,9 @@ class Tracker:
         lively: bool,
     ) -> None:
         """After `heat` has been told. While things are not `usual`, nothing is learned."""
-        air_c, read_c = climate.air.number, climate.operative.number
-        whole = not self._senses_radiation or climate.radiant.value is not None
+        read_c = climate.operative.number
+        air_c = climate.air.number if self._has_air else read_c
+        whole = not self._tells_radiant or climate.radiant.value is not None
         self._age_s += step_s
         if usual and whole and air_c is not None and read_c is not None:
             self._sums = list(map(add, self._sums, (read_c, air_c, *self.heat.read)))

@@ -13,7 +13,7 @@ from daemon.cycle.hall.planner import Plan, Planner
 from daemon.cycle.hall.staging import Staging
 from daemon.cycle.hall.tracker import Tracker
 from daemon.cycle.heaters import Heater
-from daemon.cycle.measure.climate import Climate
+from daemon.cycle.measure.climate import Climate, open_doors
 from daemon.cycle.measure.comfort import asymmetry_k, humidity_pct
 from daemon.cycle.safety.terms import Limp
 from daemon.site.model import Site
@@ -24,6 +24,7 @@ _RESTING_K, _RESTING_S = 1.5, 3600.0  # above the target, and before a start
 _DAYLIGHT_H = range(7, 19)
 _ARRIVAL_S, _ARRIVAL_PERIOD_S = 900.0, 360.0
 _LIMIT_BAND_K = 1.0  # output falls from all to nothing over this band below a comfort limit
+_SUMMER_BAND_K = 1.0
 _REVIEW_EVERY = 4  # of the model's steps
 
 
@@ -34,6 +35,7 @@ class Decision(NamedTuple):
     reason: str
     planned_start_s: float | None  # POSIX
     by_model: bool = False  # or else by plain feedback
+    summer: bool = False  # it is too warm outside for comfort to be given
 
 
 class ZoneControl:
@@ -53,6 +55,7 @@ class ZoneControl:
         self._age_s = self._heat_s = self._unplanned_s = 0.0
         self._door_open_s = self._given = 0.0
         self._limping: Limping | None = None
+        self._summer = False
 
     def observe(
         self,
@@ -64,7 +67,7 @@ class ZoneControl:
     ) -> Climate:
         """Learns from the cycle that has passed, and fills in for a lost globe."""
         zone, tracker = self.aims.zone, self.tracker
-        door_open = zone.door is not None and bool(readings[zone.door].value)
+        door_open = bool(open_doors(zone, readings))
         self._door_open_s = self._door_open_s + step_s if door_open else 0.0
         heat_kw = sum([heater.level * heater.section.installed_kw for heater in self._heaters])
         self._given = heat_kw / self.power_kw
@@ -97,6 +100,8 @@ class ZoneControl:
         zone, aim = self.aims.zone, self.aims.at(posix_s)
         if self._door_open_s > zone.door_delay_s and aim.target_c is not None:
             aim = Aim(zone.frost_c, "frost protection, while the door is open")
+        if self._is_summer(readings) and aim.target_c is not None:
+            aim = Aim(zone.frost_c, "frost protection, too warm outside")
         operative_c = climate.operative.number
         if operative_c is None:
             self._planned_for = None
@@ -119,15 +124,27 @@ class ZoneControl:
         for ceiling, limit in self._ceilings(climate, readings):
             if output > max(ceiling, 0.0):
                 output, reason = max(ceiling, 0.0), f"{reason}, held back by the {limit} limit"
-        return Decision(output, target_c, self.aims.occupied, reason, start_s, by_model)
+        occupied = self.aims.occupied
+        return Decision(output, target_c, occupied, reason, start_s, by_model, self._summer)
 
     def snapshot(self) -> dict[str, Any]:
-        return self.tracker.snapshot() | self.planner.snapshot()
+        return self.tracker.snapshot() | self.planner.snapshot() | {"summer": self._summer}
 
     def restore(self, saved: Mapping[str, Any], gap_s: float) -> None:
         self.tracker.restore(saved, gap_s)
         self.planner.restore(saved, gap_s)
         self._period_s = self._pace()
+        self._summer = bool(saved.get("summer"))
+
+    def _is_summer(self, readings: Mapping[str, Reading]) -> bool:
+        """A lost outdoor sensor lifts the limit."""
+        zone = self.aims.zone
+        outdoor_c = readings[zone.outdoor].number if zone.outdoor else None
+        if zone.outdoor_limit_c is None or outdoor_c is None:
+            self._summer = False
+        else:
+            self._summer = outdoor_c > zone.outdoor_limit_c - _SUMMER_BAND_K * self._summer
+        return self._summer
 
     def _limp(self, limp: Limp, target_c: float, read_c: float | None, step_s: float) -> float:
         """The weather decides, in place of the readings."""

@@ -1,7 +1,9 @@
 """Why a zone is colder than it should be, in words."""
 
+import math
 from collections.abc import Container
 
+from daemon.cycle.measure.climate import open_doors
 from daemon.cycle.result import Result
 from daemon.cycle.safety.exposure import Exposure
 from daemon.cycle.safety.veto import is_fit
@@ -13,6 +15,7 @@ _HEATER_ALARMS = {
     "stuck-output": "has a stuck output",
     "read-back": "does not switch as told",
     "no-effect": "gives no heat",
+    "no-gas": "takes no gas",
 }
 _NAMED = 3
 _NEARLY_ALL = 0.9
@@ -27,7 +30,7 @@ def cause_of_cold(
         return f"its heat is held off: {blocked}"
     if limp := result.limping.get(name):
         return f"it is in limp mode: {limp.why}"
-    if zone.door and result.readings[zone.door].value:
+    if open_doors(zone, result.readings):
         return "the door is open"
     if faults := [it for each in zone.heaters if (it := _fault(site, each, result, alarms))]:
         return ", ".join(faults[:_NAMED]) + (" and more" if faults[_NAMED:] else "")
@@ -44,6 +47,11 @@ def cause_of_cold(
 
 
 def _fault(site: Site, name: str, result: Result, alarms: Container[str]) -> str | None:
+    if name in result.out_of_service:
+        return f"{name} is out of service"
+    for fan, section in site.fans.items():
+        if name in section.serves and f"fans/{fan}/no-draught" in alarms:
+            return f"{name} has no draught"
     for device in site.heaters[name].devices:
         if not is_fit(health := result.inputs.health.get(device)):
             state = "unfit" if health and health.online else "offline"
@@ -54,13 +62,13 @@ def _fault(site: Site, name: str, result: Result, alarms: Container[str]) -> str
 
 def _limit(site: Site, name: str, result: Result, exposure: Exposure) -> str | None:
     """What keeps one of its heaters from full power."""
-    cap_kw, levels = site.site.power_cap_kw, result.levels
+    cap_kw, levels = result.hall_cap_kw, result.levels
     for each in site.zones[name].heaters:
         if levels[each] == 1:
             continue
         if exposure.headroom(each, levels) < 1:
             return "the limit on head irradiance"
-        if cap_kw is not None:
+        if cap_kw < math.inf:
             heaters = (it for zone in site.zones.values() for it in zone.heaters)
             full = levels | {each: 1.0}
             if sum(full[it] * site.heaters[it].installed_kw for it in heaters) > cap_kw:

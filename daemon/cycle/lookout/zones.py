@@ -4,6 +4,7 @@ from daemon.cycle.alarms import Condition, Severity
 from daemon.cycle.hall.aims import Aims
 from daemon.cycle.lookout.causes import cause_of_cold
 from daemon.cycle.lookout.delays import Delays
+from daemon.cycle.measure.climate import open_doors
 from daemon.cycle.result import Result
 from daemon.cycle.safety.exposure import Exposure
 from daemon.site.model import Site
@@ -42,7 +43,7 @@ class ZoneLookout:
             )
             conditions.append(Condition(f"zones/{name}/frost", Severity.CRITICAL, message))
         if aims:
-            target_c = _comfort_c(aims, result)
+            target_c = None if result.decisions[name].summer else _comfort_c(aims, result)
             is_cold = self._is_cold(result, aims, target_c, felt_c, cold in delays.active)
             if is_cold or freezes or self._mark:
                 self._follow(result.now.monotonic_s, felt_c if is_cold or freezes else None)
@@ -52,13 +53,15 @@ class ZoneLookout:
                     f"Likely cause: {self.cause(result)}."
                 )
                 conditions.append(Condition(f"zones/{name}/cold", Severity.WARNING, message))
-        if zone.door:
-            is_open = result.readings[zone.door].value
-            wrong = bool(is_open) and self._door_matters(result, felt_c, door in delays.active)
-            if delays.stands(door, None if is_open is None else wrong, step_s, zone.door_alarm_s):
+        if zone.doors:
+            opened = open_doors(zone, result.readings)
+            known = opened or all(result.readings[it].value is not None for it in zone.doors)
+            wrong = bool(opened) and self._door_matters(result, felt_c, door in delays.active)
+            if delays.stands(door, wrong if known else None, step_s, zone.door_alarm_s):
+                contact = " and ".join(opened or zone.doors)
                 message = (
                     f"The door of zone {name} has been open for over {zone.door_alarm_s / 60:.3g} "
-                    f"min, and lets the cold in. Shut it, or check its contact {zone.door}."
+                    f"min, and lets the cold in. Shut it, or check its contact {contact}."
                 )
                 conditions.append(Condition(f"zones/{name}/door", Severity.WARNING, message))
 

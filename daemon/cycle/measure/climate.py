@@ -1,8 +1,9 @@
 """What a person in a zone feels, from whichever of its sensors work."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from statistics import fmean
 from typing import NamedTuple
 
 from daemon.base.points import Quality, Reading
@@ -16,7 +17,7 @@ _FILM_DOUBT = 0.15  # of the globe's convection, for an air speed that is only s
 _ONE_SENSOR_K = 3.0  # how far operative temperature may lie from air alone
 _GLOBE_ALONE_K = 0.7
 _VIEW_DOUBT = 0.2  # of each view factor, since people move about
-_NO_GLOBE = Reading(None)
+_NO_SENSOR = Reading(None, "°C", Quality.BAD, "the zone has no such sensor")
 _NO_RADIANT = Reading(None, "°C", Quality.BAD, "needs both the air sensor and a globe")
 
 
@@ -27,12 +28,15 @@ class Climate(NamedTuple):
 
 
 def zone_climate(zone: ZoneSection, readings: Mapping[str, Reading]) -> Climate:
-    air = readings[zone.air]
-    globe = readings[zone.globe] if zone.globe else _NO_GLOBE
+    air, globe = mean_of(zone.airs, readings), mean_of(zone.globes, readings)
+    if not (zone.airs or zone.surfaces) and globe.number is not None:
+        uncertainty = expanded((as_limit(globe.uncertainty), _GLOBE_ALONE_K))
+        return Climate(air, _NO_RADIANT, globe._replace(uncertainty=uncertainty))
     if (air_c := air.number) is not None and (globe_c := globe.number) is not None:
         with suppress(OutOfRangeError):
             doubts = air.uncertainty, globe.uncertainty, air.reason or globe.reason
-            return Climate(air, *_from_both(air_c, globe_c, *doubts, zone.air_speed_m_s))
+            found = _from_both(air_c, globe_c, *doubts, zone.air_speed_m_s, zone.globe_diameter_m)
+            return Climate(air, *found)
     radiant = _from_surfaces(zone, readings) if zone.surfaces else _NO_RADIANT
     if air.number is not None and radiant.number is not None:
         of_air = air_weight(zone.air_speed_m_s)
@@ -47,7 +51,25 @@ def zone_climate(zone: ZoneSection, readings: Mapping[str, Reading]) -> Climate:
             return Climate(
                 air, radiant, Reading(sensor.number, "°C", Quality.UNCERTAIN, why, uncertainty)
             )
-    return Climate(air, radiant, Reading(None, "°C", air.quality, "no working temperature sensor"))
+    quality = air.quality if zone.airs else globe.quality
+    return Climate(air, radiant, Reading(None, "°C", quality, "no working temperature sensor"))
+
+
+def mean_of(names: Sequence[str], readings: Mapping[str, Reading]) -> Reading:
+    """Of those that work."""
+    if len(names) < 2:
+        return readings[names[0]] if names else _NO_SENSOR
+    known = {name: c for name in names if (c := readings[name].number) is not None}
+    if not known:
+        return readings[names[0]]
+    mean = derived(fmean(known.values()), "°C", *((readings[it], 1 / len(known)) for it in known))
+    if lost := [name for name in names if name not in known]:
+        return mean._replace(quality=Quality.UNCERTAIN, reason=f"without {', '.join(lost)}")
+    return mean
+
+
+def open_doors(zone: ZoneSection, readings: Mapping[str, Reading]) -> list[str]:
+    return [door for door in zone.doors if readings[door].value]
 
 
 def derived(value: float, unit: str | None, *sources: tuple[Reading, float]) -> Reading:
@@ -82,10 +104,11 @@ def _from_both(
     globe_doubt_k: float | None,
     doubt: str | None,
     speed_m_s: float,
+    diameter_m: float,
 ) -> tuple[Reading, Reading]:
     """Radiant and operative temperature."""
-    radiant_c = mean_radiant_c(globe_c, air_c, speed_m_s)
-    ratio = convection_ratio(globe_c, air_c, speed_m_s)
+    radiant_c = mean_radiant_c(globe_c, air_c, speed_m_s, diameter_m)
+    ratio = convection_ratio(globe_c, air_c, speed_m_s, diameter_m)
     air_k, globe_k = as_limit(air_doubt_k), as_limit(globe_doubt_k)
     film_k = _FILM_DOUBT * (radiant_c - globe_c)
     quality = Quality.UNCERTAIN if doubt else Quality.GOOD

@@ -18,7 +18,7 @@ _ABSENT = Reading(None)
 def comfort_points(zone: ZoneSection, climate: Climate, readings: Mapping[str, Reading]) -> Points:
     """The site file decides which keys there are; a lost sensor only changes their quality."""
     points: Points = {}
-    sees_radiation = bool(zone.globe or zone.surfaces)
+    sees_radiation = zone.tells_radiant
     if sees_radiation:
         points["pmv"] = _vote(zone, climate, readings)
         points["ppd"] = _dissatisfied(points["pmv"])

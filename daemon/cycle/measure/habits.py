@@ -24,7 +24,7 @@ def roles(site: Site) -> dict[str, Role]:
     couples = (it.thermocouple for it in site.sensors.values() if it.thermocouple)
     give((it.cold_junction for it in couples), ((-60.0, 150.0), _ROOM))
     for zone in site.zones.values():
-        give((zone.air, zone.globe, zone.outdoor), ((-60.0, 100.0), _ROOM))
+        give((*zone.sensors, zone.outdoor), ((-60.0, 100.0), _ROOM))
     for furnace in sorted(site.furnaces.values(), key=lambda it: -it.max_c):
         names = [*furnace.limit_sensors, *(it.sensor for it in furnace.sections.values())]
         give(names, ((-60.0, 3000.0), _FURNACE._replace(ceiling=furnace.max_c)))

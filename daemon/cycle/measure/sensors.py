@@ -102,7 +102,7 @@ class _Sensor:
     @property
     def is_plain(self) -> bool:
         steps = self._convert, self.spikes, self._section.calibration, self._lag, self._correction
-        return not any(steps)
+        return not (any(steps) or self._section.invert)
 
     def carry_on(self, before: "_Sensor") -> None:
         if self.spikes and before.spikes:
@@ -140,6 +140,8 @@ class _Sensor:
         raw, _, time_s, resolution, fault = sample
         if raw is None or not math.isfinite(raw):
             raise OutOfRangeError(fault if raw is None else self.limits.outside(raw))
+        if self._section.invert:
+            raw = float(not raw)
         value, limits = self._converted(raw, resolution, others)
         if not self.limits.low <= value <= self.limits.high:
             return self._outside(time_s, value)

@@ -5,24 +5,33 @@ from typing import Any
 
 from daemon.base.command import Ack, Command, RefusedError
 from daemon.base.instant import Instant
+from daemon.base.points import Reading
 from daemon.cycle.alarms import Annunciator
 from daemon.cycle.furnace.control import FurnaceControl
 from daemon.cycle.hall.control import HallControl
 from daemon.cycle.hall.forecast import Forecast
-from daemon.cycle.orders import furnaces, values, zones
+from daemon.cycle.orders import furnaces, heaters, values, zones
+from daemon.cycle.orders.cap import CapOrder
 from daemon.cycle.orders.forecast import LIFE_S, forecast_of
+from daemon.cycle.ownership import Inheritance
 from daemon.cycle.safety.latches import Latches
+from daemon.site.model import Site
 
 
 class Dispatcher:
     def __init__(
         self,
+        site: Site,
+        heater_orders: heaters.HeaterOrders,
         hall: HallControl,
         fired: Mapping[str, FurnaceControl],
         latches: Latches,
         annunciator: Annunciator,
     ) -> None:
-        self._hall = hall
+        self._site, self._hall = site, hall
+        self.heaters, self.cap = heater_orders, CapOrder(site)
+        self._buttons = {name: it for name in hall.zones if (it := site.zones[name].button)}
+        self._pressed: set[str] = set()  # zones; so a button that sticks counts once
         self._furnaces = fired
         self._latches = latches
         self._annunciator = annunciator
@@ -33,8 +42,18 @@ class Dispatcher:
 
     def expire(self, now: Instant) -> None:
         """A clock that is set far back also ends a forecast."""
+        self.cap.expire(now)
         if self._forecast and abs(now.utc.timestamp() - self._forecast_given_s) > LIFE_S:
             self._expect(None, 0.0)
+
+    def take_presses(self, now: Instant, readings: Mapping[str, Reading]) -> None:
+        for name, button in self._buttons.items():
+            if (value := readings[button].value) == 0:
+                self._pressed.discard(name)
+            elif value and name not in self._pressed:
+                self._pressed.add(name)
+                self._orders[name].press(now)
+                self.revision += 1
 
     def apply(self, now: Instant, command: Command) -> Ack:
         try:
@@ -48,13 +67,25 @@ class Dispatcher:
         orders = {name: each.snapshot() for name, each in self._orders.items()}
         return {
             "zones": orders,
+            "pressed": sorted(self._pressed),
+            "out": sorted(self.heaters.out),
+            "power_cap": self.cap.snapshot(),
             "forecast": self._forecast and list(map(list, self._forecast)),
             "forecast_given_s": self._forecast_given_s,
         }
 
-    def restore(self, saved: Mapping[str, Any]) -> None:
-        for name in self._orders.keys() & saved["zones"].keys():
-            self._orders[name].restore(saved["zones"][name])
+    def restore(self, saved: Mapping[str, Any], inheritance: Inheritance) -> None:
+        orders = inheritance.by_name("zones", saved["zones"])
+        for name in self._orders.keys() & orders.keys():
+            self._orders[name].restore(orders[name])
+        self._pressed = set(inheritance.by_name("zones", dict.fromkeys(saved.get("pressed", ()))))
+        # Someone may be working on it, so "out" goes to whoever owns its relay now.
+        places = (
+            it for name in saved.get("out", ()) for it in inheritance.heirs(f"heaters/{name}")
+        )
+        names = frozenset(place.partition("/")[2] for place in places)
+        self.heaters.out = names.intersection(self._site.heaters)
+        self.cap.restore(saved.get("power_cap"))
         if forecast := saved["forecast"]:
             given_s = saved.get("forecast_given_s", forecast[0][0])  # 0.1.0 does not store it
             self._expect(Forecast(*map(tuple, forecast)), given_s)
@@ -66,6 +97,10 @@ class Dispatcher:
             case ["furnaces", name, key] if name in self._furnaces and key in furnaces.KEYS:
                 furnace = self._furnaces[name]
                 furnaces.command_furnace(now, name, furnace, self._latches, key, value)
+            case ["heaters", name, key] if name in self._site.heaters and key in heaters.KEYS:
+                self.heaters.apply(name, key, value)
+            case ["site", "power_cap"] if self._site.heaters:
+                self.cap.apply(now, value)
             case ["site", "forecast"]:
                 self._expect(forecast_of(value), now.utc.timestamp())
             case ["alarms", "acknowledge"]:

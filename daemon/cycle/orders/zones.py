@@ -29,10 +29,17 @@ class ZoneOrders:
         self._orders: dict[str, Any] = {}
 
     def apply(self, now: Instant, key: str, value: Any) -> None:
-        orders = {name: order for name, order in self._orders.items() if name != key}
+        ended = {key, "button"} if key == "override" else {key}
+        orders = {name: order for name, order in self._orders.items() if name not in ended}
         if value is not None:
             orders[key] = self._override(now, value) if key == "override" else value
         self._adopt(orders)
+
+    def press(self, now: Instant) -> None:
+        """Comfort from now on, beside any override that was ordered, and ahead of it."""
+        end = now.utc + timedelta(minutes=self._zone.button_min)
+        order = {"start": now.utc.isoformat(), "end": end.isoformat(), "mode": "comfort"}
+        self._adopt(self._orders | {"button": order})
 
     def snapshot(self) -> dict[str, Any]:
         return {
@@ -51,7 +58,7 @@ class ZoneOrders:
     def _adopt(self, orders: dict[str, Any]) -> None:
         document = dict(self._base)
         for key, value in orders.items():
-            if key == "override":
+            if key in ("override", "button"):
                 self._checked("comfort", value.get("comfort_c") or self._zone.comfort_limits_c[0])
                 document["overrides"] = [*document["overrides"], value]
             else:

@@ -75,7 +75,7 @@ class Exposure(FromSite):
     def at_w_m2(self, levels: Levels, x_m: Array, y_m: Array) -> Array:
         """On heads at any places. Worked out afresh, so not for every cycle."""
         total = np.zeros(np.broadcast(x_m, y_m).shape)
-        for name, emitter in self._layout.emitters.items():
+        for (name, _), emitter in self._layout.emitters.items():
             if level := levels.get(name, 0.0):
                 total += level * irradiance_w_m2(emitter, x_m, y_m)
         return total

@@ -24,6 +24,8 @@ _MOST_POINTS = 8000
 _MOST_GRID_MARGIN = 0.1
 _FAINT_W_M2 = 0.1
 
+Burner = tuple[str, int]  # a heater, and which of its places
+
 
 class Floor:
     def __init__(self, heaters: list[str], full_w_m2: Array, allowed_w_m2: float) -> None:
@@ -71,7 +73,11 @@ class Layout:
     """Where the heaters and the floors are."""
 
     def __init__(self, site: Site) -> None:
-        self.emitters = {name: h.emitter for name, h in site.heaters.items() if h.emitter}
+        self.emitters: dict[Burner, Emitter] = {
+            (name, index): emitter
+            for name, heater in site.heaters.items()
+            for index, emitter in enumerate(heater.emitters)
+        }
         self._footprints = {name: footprint(each) for name, each in self.emitters.items()}
         self._grounds = {name: ground(each) for name, each in self.emitters.items()}
         self._powers_w = {
@@ -83,7 +89,11 @@ class Layout:
         self._bays: dict[Hashable, tuple[Array, float]] = {}  # those that are alike share a grid
         self.plans: dict[str, Box] = {}
         for name, zone in site.zones.items():
-            grounds = [self._grounds[each] for each in zone.heaters if each in self._grounds]
+            grounds = [
+                self._grounds[each, index]
+                for each in zone.heaters
+                for index in range(len(site.heaters[each].emitters))
+            ]
             if (plan := zone.geometry) and self.emitters:
                 far_corner = plan.x_m + plan.length_m, plan.y_m + plan.width_m
                 self.plans[name] = Box(plan.x_m, plan.y_m, *far_corner)
@@ -104,10 +114,14 @@ class Layout:
             self._bays[bay] = self._full_w_m2(plan, {name: gaps_m[name] for name in near}, z_m)
         full_w_m2, margin = self._bays[bay]
         faint_w_m2 = sum(w_m2 for w_m2 in bounds.values() if w_m2 < _FAINT_W_M2)
-        return Floor(near, full_w_m2, max(0.0, HEAD_LIMIT_W_M2 / (1 + margin) - faint_w_m2))
+        heaters = [heater for heater, _ in near]
+        if len(set(heaters)) < len(heaters):  # burners on one relay make one row
+            firsts = [heaters.index(each) for each in dict.fromkeys(heaters)]
+            heaters, full_w_m2 = list(dict.fromkeys(heaters)), np.add.reduceat(full_w_m2, firsts)
+        return Floor(heaters, full_w_m2, max(0.0, HEAD_LIMIT_W_M2 / (1 + margin) - faint_w_m2))
 
-    def _full_w_m2(self, plan: Box, gaps_m: dict[str, float], z_m: float) -> tuple[Array, float]:
-        """A row for each of these heaters, and the grid's margin."""
+    def _full_w_m2(self, plan: Box, gaps_m: dict[Burner, float], z_m: float) -> tuple[Array, float]:
+        """A row for each of these burners, and the grid's margin."""
         x_m, y_m, margin = self._points(plan, list(gaps_m), z_m)
         rows = []
         for name, gap_m in gaps_m.items():
@@ -116,16 +130,16 @@ class Layout:
             rows.append(irradiance_w_m2(emitter, x_m, y_m, z_m, strips))
         return np.array(rows), margin
 
-    def _bound_w_m2(self, heater: str, gap_m: float, z_m: float) -> float:
+    def _bound_w_m2(self, burner: Burner, gap_m: float, z_m: float) -> float:
         """No less than it gives anywhere this far away in plan: P·cos·cos/(π·d²) at its worst."""
-        emitter = self.emitters[heater]
+        emitter = self.emitters[burner]
         drop_m = emitter.height_m - z_m
         distance_m = math.hypot(gap_m, drop_m - emitter.edge_rise_m)
         at_head = min(1.0, (drop_m + emitter.edge_rise_m) / distance_m)
         at_face = min(1.0, at_head + abs(math.sin(math.radians(emitter.tilt_deg))))
-        return self._powers_w[heater] * at_head * at_face / (math.pi * distance_m**2)
+        return self._powers_w[burner] * at_head * at_face / (math.pi * distance_m**2)
 
-    def _points(self, plan: Box, near: list[str], z_m: float) -> tuple[Array, Array, float]:
+    def _points(self, plan: Box, near: list[Burner], z_m: float) -> tuple[Array, Array, float]:
         """The grid and each heater's own peak; and the share by which a peak may hide between."""
         drop_m = min(self.emitters[name].height_m for name in near) - z_m
         lit = Box.around(self._grounds[name] for name in near).clamped(plan)

@@ -19,10 +19,7 @@ class InstrumentAlarms:
         self._votes = {name for name, sensor in site.sensors.items() if sensor.vote}
         self._first_due_s = {name: start_s + site.stale_s(name) for name in site.sensors}
         self._ailing: list[str] = []
-        needs = {f"zones/{n}": (z.air, z.globe) for n, z in site.zones.items() if z.heaters}
-        self._needs: dict[str, list[str]] = {
-            place: [sensor for sensor in sensors if sensor] for place, sensors in needs.items()
-        }
+        self._needs = {f"zones/{n}": list(z.sensors) for n, z in site.zones.items() if z.heaters}
         self._limp = {f"zones/{n}" for n, z in site.zones.items() if z.on_sensor_loss == "limp"}
         for name, it in site.furnaces.items():
             sections = (section.sensor for section in it.sections.values())

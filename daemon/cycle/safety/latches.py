@@ -7,6 +7,7 @@ from daemon.cycle.alarms import Condition, Severity
 from daemon.cycle.ownership import Inheritance, Owners, split
 
 STATE_LOST = "site/state-lost"
+INTERLOCK = "interlock-"
 _SUSPICION = "no-effect"  # release 0.1.0 tripped a zone on it
 _STUCK_ON = "welded-relay", "stuck-output", "unasked-heat", "over-temperature"
 _ONCE = " It tripped as "
@@ -42,7 +43,7 @@ class Latches:
         """Each zone whose heat may be stuck on, and what its trip is called."""
         for alarm_id in self.tripped:
             match alarm_id.split("/"):
-                case ["zones", name, kind] if kind != _SUSPICION:
+                case ["zones", name, kind] if not kind.startswith((_SUSPICION, INTERLOCK)):
                     yield name, kind.replace("-", " ")
                 case ["furnaces", name, kind] if kind in _STUCK_ON:
                     if (place := f"furnaces/{name}") in self.ownerless:

@@ -1,5 +1,6 @@
 """What control and the vetoes tell each other: facts one way, a request back, then a verdict."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
@@ -7,6 +8,8 @@ from typing import NamedTuple
 
 from daemon.base.points import Reading
 from drivers.sample import DeviceHealth
+
+STOPPED = "the daemon has stopped"
 
 
 class Permit(NamedTuple):
@@ -46,6 +49,9 @@ class Facts(NamedTuple):
     unheeded: frozenset[str] = frozenset()  # setpoints that their controllers do not follow
     permits: Mapping[str, Permit] = MappingProxyType({})  # by furnace
     limping: Mapping[str, Limp] = MappingProxyType({})  # by zone
+    interlocked: Mapping[str, str] = MappingProxyType({})  # zones/Z: why it may not heat
+    found_open: frozenset[str] = frozenset()  # relays that read back open
+    cap_kw: float = math.inf
 
 
 @dataclass(slots=True)
@@ -53,11 +59,13 @@ class Request:
     levels: dict[str, float] = field(default_factory=dict)  # by heater
     empty: frozenset[str] = frozenset()  # zones that nobody will enter before the heaters cool
     setpoints_c: dict[str, float | None] = field(default_factory=dict)  # by furnace
+    calling: frozenset[str] = frozenset()  # zones that want heat, whether they can have it or not
+    fans: frozenset[str] = frozenset()  # those that serve no heater
 
 
 @dataclass(slots=True)
 class Verdict:
     levels: dict[str, float]  # by heater; all start from 0
     blocked: dict[str, str] = field(default_factory=dict)  # zone: why it may not heat
-    contactors: dict[str, float] = field(default_factory=dict)  # by output; 1 is closed
+    contactors: dict[str, float] = field(default_factory=dict)  # all other relays; 1 is closed
     setpoints: dict[str, float | None] = field(default_factory=dict)

@@ -107,6 +107,7 @@ class Veto:
             or (None if read_c or name in facts.limping else _NO_SENSOR)
             or ("too hot" if name in self._too_hot else None)
             or facts.held_off
+            or facts.interlocked.get(f"zones/{name}")
             or self._unless_freezing(name, [] if name in facts.limping else read_c)
         )
 

@@ -7,7 +7,7 @@ from daemon.site.model import Site
 from daemon.site.review.salvage import Doubts
 from daemon.site.tables.furnaces import FurnaceSection
 from daemon.site.tables.zones import ZoneSection
-from daemon.site.wiring import all_setpoints, contactors
+from daemon.site.wiring import all_setpoints, relays
 
 _ZONE_TEXTS = "reason", "planned_start", "in_charge", "mode", "schedule", "override_until"
 _FURNACE_TEXTS = "state", "reason", "programme", "run/result"
@@ -31,6 +31,9 @@ def text_points(site: Site) -> Iterator[str]:
         yield from (f"zones/{name}/{key}" for key in _ZONE_TEXTS if zone.heaters)
     for name, furnace in site.furnaces.items():
         yield from (f"furnaces/{name}/{key}" for key in _FURNACE_TEXTS if furnace.sections)
+    yield from (f"heaters/{name}/service" for name in site.heaters)
+    yield from ("site/power_cap_until",) if site.heaters else ()
+    yield from ("site/energy_source",) if site.meters else ()
 
 
 def number_points(site: Site) -> Iterator[str]:
@@ -41,23 +44,25 @@ def number_points(site: Site) -> Iterator[str]:
     for name, furnace in site.furnaces.items():
         yield from (f"furnaces/{name}/{key}" for key in _of_furnace(furnace))
     for name, heater in site.heaters.items():
-        yield f"heaters/{name}/on"
+        yield from (f"heaters/{name}/{key}" for key in ("on", "hours", "starts"))
         if heater.control != "on-off":
             yield f"heaters/{name}/level"
     yield from (f"devices/{name}/{key}" for name in site.devices for key in _DEVICE)
     yield from (f"setpoints/{spec.name}" for _, _, spec in all_setpoints(site))
-    yield from (output.spec.name for output in contactors(site))
+    yield from (output.spec.name for output in relays(site))
+    yield from (f"meters/{name}/energy" for name in site.meters)
     yield from ("site/alarms", "site/unacknowledged")
     if site.heaters:
-        yield from ("site/power", "site/energy")
+        yield from ("site/power", "site/energy", "site/power_cap")
 
 
 def _of_zone(site: Site, zone: ZoneSection) -> Iterator[str]:
-    radiant = zone.globe or zone.surfaces
+    radiant = zone.tells_radiant
     placed = any(site.heaters[it].geometry for it in zone.heaters if it in site.heaters)
     placed = placed or bool(zone.geometry and any(it.geometry for it in site.heaters.values()))
     for keys, present in (
-        (("air", "operative"), True),
+        (("air",), zone.air),
+        (("operative",), True),
         (("radiant", "pmv", "ppd"), radiant),
         (("target", "output", "occupied", "limp", "comfort", "frost"), zone.heaters),
         (("head_irradiance",), placed),

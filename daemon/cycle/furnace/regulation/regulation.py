@@ -31,7 +31,6 @@ class Regulation:
             for key, group in self._groups.items()
         }
         self._relays = Relays(self._groups, furnace.period_s, furnace.power_cap_kw)
-        self._capped = furnace.power_cap_kw is not None
         self._loops = {
             key: Loop(each.pid, furnace.period_s, _loss(site, name, self._rated_kw[key]))
             for key, each in sections.items()
@@ -90,6 +89,9 @@ class Regulation:
         self._watch_autotune(step_s)
         return self._relays.step(now_s, step_s, outputs)
 
+    def lower_cap(self, cap_kw: float) -> None:
+        self._relays.lower_cap(cap_kw)
+
     def take_over(self, old: "Regulation") -> None:
         """After a change of settings, each section goes on with the same power."""
         for key in self._loops.keys() & old._loops.keys():
@@ -136,7 +138,7 @@ class Regulation:
             return asked_kw <= self._relays.usable_kw + 1e-6
 
         outputs = lowered(0.0)
-        if not self._capped or fits(outputs):
+        if not self._relays.capped or fits(outputs):
             return outputs
         low_k = 0.0
         high_k = max(output / self._loops[key].terms.gain_per_k for key, output in wanted.items())

@@ -44,10 +44,20 @@ class Relays:
     ) -> None:
         self._pulses = [_Pulse(h, name) for name, heaters in sections.items() for h in heaters]
         self._period_s = period_s
-        self._cap_kw = math.inf if cap_kw is None else cap_kw
+        self._cap_kw = self._own_cap_kw = math.inf if cap_kw is None else cap_kw
         self._cycle = self._cycles = 0
         self._planned_step_s = 0.0
         self.usable_kw = self._usable_kw()
+
+    @property
+    def capped(self) -> bool:
+        return self._cap_kw < math.inf
+
+    def lower_cap(self, cap_kw: float) -> None:
+        """To its share of the site's."""
+        if (cap_kw := min(cap_kw, self._own_cap_kw)) != self._cap_kw:
+            self._cap_kw = cap_kw
+            self.usable_kw = self._usable_kw()
 
     def step(
         self, now_s: float, step_s: float, outputs: Mapping[str, float | None]
@@ -112,7 +122,7 @@ class Relays:
                 bound.append((pulse, min(heater.level, pulse.level)))
             elif due and (heater.level or heater.may_start(now_s)):
                 free.append((pulse, pulse.level))
-        if self._cap_kw < math.inf:
+        if self.capped:
             free.sort(key=lambda c: -c[0].owed_s - (self._period_s if c[0].heater.level else 0))
         return bound + free
 

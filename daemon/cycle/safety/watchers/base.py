@@ -2,11 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from daemon.base.points import Reading
 from daemon.cycle.alarms import Condition
 from daemon.cycle.measure.climate import Climate
+from daemon.cycle.measure.counters import Counter
 from daemon.cycle.safety.latches import Latches
 from daemon.cycle.safety.terms import Limp
 from drivers.sample import Sample
@@ -22,6 +24,7 @@ class Seen(NamedTuple):
     levels: Mapping[str, float]  # by heater: what the veto allowed over the step that has passed
     contactors: Mapping[str, float]  # by output, over the same step
     read_back: Mapping[str, Sample]  # by output
+    counters: Mapping[str, Counter] = MappingProxyType({})  # by meter
 
 
 class Findings(NamedTuple):

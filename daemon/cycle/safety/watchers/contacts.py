@@ -6,7 +6,7 @@ from typing import Any
 from daemon.cycle.alarms import Condition, Severity
 from daemon.cycle.safety.watchers.base import Findings, Seen, Watcher
 from daemon.site.model import Site
-from daemon.site.wiring import contactors, level_read_back
+from daemon.site.wiring import contactors, level_read_back, relays
 
 _LEVEL_TOLERANCE = 0.05
 _NOT_FOLLOWING_S = 30.0
@@ -94,22 +94,24 @@ class ReadBackWatcher(_Steady):
         super().__init__()
         self._owners = owners(site)
         devices = {name: heater.devices for name, heater in site.heaters.items()}
-        for output in contactors(site):
-            name = output.spec.name
-            devices[name], self._owners[name] = (output.device,), name.removesuffix("contactor")
+        for name in (output.spec.name for output in contactors(site)):
+            self._owners[name] = name.removesuffix("contactor")
+        devices |= {it.spec.name: (it.device,) for it in relays(site)}
         self._settle_s = 2 * site.site.cycle_s
         self._lease_s = {n: max(site.devices[d].lease_s for d in it) for n, it in devices.items()}
 
     def watch(self, seen: Seen, findings: Findings) -> None:
         for name, level, found, steady_s in self._outputs(seen):
-            if level == 0 and found > _LEVEL_TOLERANCE and steady_s > self._lease_s[name]:
+            heats = name in self._owners  # a fan that stays on is no danger
+            if heats and level == 0 and found > _LEVEL_TOLERANCE and steady_s > self._lease_s[name]:
                 findings.latches.trip(
                     f"{self._owners[name]}stuck-output",
                     f"The output of {name} reads back on, though it is told to be off. Heat there "
                     "is off and its contactor is open until the alarm is reset. Check the module, "
                     "and whether another master writes to it.",
                 )
-            differs = abs(found - level) > _LEVEL_TOLERANCE if level and steady_s > 0 else None
+            telling = (level or not heats) and steady_s > 0
+            differs = abs(found - level) > _LEVEL_TOLERANCE if telling else None
             step_s = min(seen.step_s, _NOT_FOLLOWING_S)  # never on one reading, as at a stop
             if self.wrong_s(name, differs, step_s) > _NOT_FOLLOWING_S:
                 place = name if name in seen.contactors else f"heaters/{name}"

@@ -4,6 +4,7 @@ import math
 from operator import mul
 from typing import NamedTuple
 
+from daemon.cycle.measure.climate import mean_of, open_doors
 from daemon.cycle.measure.plain import is_held
 from daemon.cycle.safety.watchers.base import Seen
 from daemon.site.model import Site
@@ -30,7 +31,7 @@ class Ticker:
     def __init__(self, site: Site, name: str) -> None:
         self.name = name
         self.zone = zone = site.zones[name]
-        self.sensors = {i: it for i, it in ((AIR, zone.air), (GLOBE, zone.globe)) if it}
+        self.sensors = {i: it for i, it in ((AIR, zone.airs), (GLOBE, zone.globes)) if it}
         heaters = [site.heaters[each] for each in zone.heaters]
         self.power_kw = sum(each.installed_kw for each in heaters)
         self.shares = [each.installed_kw / self.power_kw for each in heaters]
@@ -40,8 +41,10 @@ class Ticker:
             each.radiant_fraction >= _RADIANT_SHARE for each in heaters
         )
         # A globe is judged with its usual lag, since undoing that amplifies its noise.
-        self._unlagged = bool(zone.globe and site.sensors[zone.globe].lag_s)
+        self._unlagged = any(site.sensors[each].lag_s for each in zone.globes)
         self._globe_c: float | None = None
+        self._averaged = [each for it in self.sensors.values() if it[1:] for each in it]
+        self._lost: list[str] = []
         self.begin()
 
     def begin(self) -> None:
@@ -50,15 +53,21 @@ class Ticker:
         self._levels: list[float] = []
         self._span_s = 0.0
 
+    def has_regrouped(self, seen: Seen) -> bool:
+        """A mean jumps when one of its sensors goes or comes back."""
+        before = self._lost
+        self._lost = [it for it in self._averaged if seen.readings[it].value is None]
+        return self._lost != before
+
     def take(self, seen: Seen) -> Tick | None:
         """A tick, if one ends with this cycle."""
-        for index, sensor in self.sensors.items():
-            if (value_c := seen.readings[sensor].number) is None:
+        for index, sensors in self.sensors.items():
+            if (value_c := (reading := mean_of(sensors, seen.readings)).number) is None:
                 self._globe_c = None if index == GLOBE else self._globe_c
                 continue
-            if len(raw := self._raw[index]) < 2 and not is_held(seen.readings[sensor]):
-                # Before corrections, which may move with other sensors. A vote has no sample.
-                sample = seen.samples.get(sensor)
+            if len(raw := self._raw[index]) < 2 and not is_held(reading):
+                # Before corrections, which may move with other sensors. A mean has no sample.
+                sample = None if sensors[1:] else seen.samples.get(sensors[0])
                 raw.add(sample.value if sample else value_c)
             if index == GLOBE and self._unlagged:
                 last_c = value_c if self._globe_c is None else self._globe_c
@@ -73,7 +82,7 @@ class Ticker:
         zone, count = self.zone, len(self.shares)
         levels = [self._levels[index::count] for index in range(count)]
         cycles = len(levels[0])
-        samples = [seen.samples.get(self.sensors.get(index, "")) for index in (AIR, GLOBE)]
+        samples = [seen.samples.get(self.sensors.get(index, ("",))[0]) for index in (AIR, GLOBE)]
         tick = Tick(
             self._span_s,
             [sum(it) / len(it) if 2 * len(it) > cycles else None for it in self._read_c],
@@ -82,7 +91,7 @@ class Ticker:
             [raw.pop() if len(raw) == 1 else None for raw in self._raw],
             [it.resolution if it and it.unit == "°C" else 0.0 for it in samples],
             seen.readings[zone.outdoor].number if zone.outdoor else None,
-            bool(zone.door and seen.readings[zone.door].value),
+            bool(open_doors(zone, seen.readings)),
         )
         self.begin()
         return tick

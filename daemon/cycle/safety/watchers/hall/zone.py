@@ -45,7 +45,7 @@ class ZoneWatcher(Watcher):
         self._ticker = ticker = Ticker(site, name)
         self._balance = Balance(ticker)
         self._below_k = _BESIDE_FURNACE_K if site.furnaces else _BELOW_K
-        glows = ticker.radiant and GLOBE in ticker.sensors
+        glows = ticker.radiant and len(ticker.sensors) == 2
         self.burners = Burners(ticker, bool(site.furnaces)) if glows else None
         self._doubt = _Doubt()
         self._still = [Stillness(), Stillness()]
@@ -54,7 +54,7 @@ class ZoneWatcher(Watcher):
 
     def watch(self, seen: Seen, findings: Findings) -> None:
         ticker = self._ticker
-        if seen.gap:
+        if ticker.has_regrouped(seen) or seen.gap:
             self._forget()
         elif tick := ticker.take(seen):
             self._judge(tick)
@@ -173,12 +173,12 @@ class ZoneWatcher(Watcher):
     def _conclude(self) -> None:
         doubt, name, sensors = self._doubt, self._ticker.name, self._ticker.sensors
         self._warnings, self._distrusted = [*self.burners.warnings] if self.burners else [], {}
-        for index, sensor in sensors.items():
+        for index, sensor in ((index, each) for index, it in sensors.items() for each in it):
             if self._still[index].frozen:
                 self._distrusted[sensor] = "frozen or clipped: it stands still when it must move"
             elif index == doubt.dropped:
                 self._distrusted[sensor] = "it does not show the heat that the other sensor does"
-        both = " and ".join(sensors.values())
+        both = " and ".join(self._ticker.zone.sensors)
         if doubt.apart_s >= _PATIENCE_S:
             message = (
                 f"In zone {name} globe and air differ by more than the heat explains. Heating goes "
@@ -200,7 +200,7 @@ class ZoneWatcher(Watcher):
 
     def _offer_limp(self, seen: Seen, findings: Findings) -> None:
         ticker, balance, distrusted = self._ticker, self._balance, self._distrusted
-        read = [it for it in ticker.sensors.values() if seen.readings[it].value is not None]
+        read = [it for it in ticker.zone.sensors if seen.readings[it].value is not None]
         if not read:
             why = "no working temperature sensor" if ticker.zone.on_sensor_loss == "limp" else None
         elif distrusted and distrusted.keys() >= set(read):
