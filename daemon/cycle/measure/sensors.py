@@ -140,8 +140,6 @@ class _Sensor:
         raw, _, time_s, resolution, fault = sample
         if raw is None or not math.isfinite(raw):
             raise OutOfRangeError(fault if raw is None else self.limits.outside(raw))
-        if self._section.invert:
-            raw = float(not raw)
         value, limits = self._converted(raw, resolution, others)
         if not self.limits.low <= value <= self.limits.high:
             return self._outside(time_s, value)
@@ -179,6 +177,8 @@ class _Sensor:
     def _converted(
         self, raw: float, resolution: float, others: Mapping[str, Reading]
     ) -> tuple[float, list[float]]:
+        if self._section.invert:
+            return float(not raw), [0.0]
         if self._convert is None:
             return raw, [resolution / 2]
         junction_c, junction_k = self._cold_junction(others)

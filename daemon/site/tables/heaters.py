@@ -112,7 +112,7 @@ class HeaterSection(Section):
     radiator: RadiatorSection | None = None
     """How a water radiator is fed and covered."""
     geometry: Placement | tuple[Placement, ...] | None = None
-    """Where it hangs, for the head limit. A list for like burners that share its relay and power."""
+    """Where it hangs, for the head limit. A list for like burners that share relay and power."""
     service_h: Positive | None = None
     """The hours of running after which a service is due."""
 
