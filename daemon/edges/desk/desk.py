@@ -34,7 +34,7 @@ _CLOSE_S = 3.0
 _DAMAGED = "site/audit-damaged"
 _WITHDRAWN = "stale: it grew too old while it waited, and was withdrawn"
 # A full disk must not keep anyone from stopping heat, and these do no harm a second time.
-_STOPS = (("mode", "off"), ("command", "abort"))
+_STOPS = (("mode", "off"), ("command", "abort"), ("service", "out"), ("test", 0), ("test", None))
 
 
 @dataclass

@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 from collections.abc import Iterator
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 from daemon.base.points import Reading
 from daemon.site.model import Site
@@ -36,8 +36,23 @@ _BINARY_CLASSES = {
     ("devices", "online"): "connectivity",
     ("zones", "occupied"): "occupancy",
 }
-_TIMES = {("zones", "planned_start"), ("zones", "override_until")}
+_TIMES = {("zones", "planned_start"), ("zones", "override_until"), ("site", "power_cap_until")}
+_COUNTS = {("heaters", "hours"), ("heaters", "starts")}
+_TEST_S = 120
 _LONGEST_STATE = 255
+
+
+class _Control(NamedTuple):
+    platform: str
+    value: str  # what it sends, in the template language
+    own: Config
+    shown: str = "v"
+
+
+class _Button(NamedTuple):
+    name: str
+    point: str
+    value: str  # in the template language
 
 
 def _slug(name: str) -> str:
@@ -71,16 +86,13 @@ def _indicator(name: str, example: Reading) -> tuple[str, str, Config]:
     """The platform, how a value `v` is shown, and the platform's own keys."""
     kind = name.partition("/")[0], name.rpartition("/")[2]
     if isinstance(example.value, bool):
-        return (
-            "binary_sensor",
-            "('ON' if v else 'OFF')",
-            {"device_class": _BINARY_CLASSES.get(kind)},
-        )
+        device_class = "running" if kind[0] == "fans" else _BINARY_CLASSES.get(kind)
+        return "binary_sensor", "('ON' if v else 'OFF')", {"device_class": device_class}
     if isinstance(example.value, str):
         device_class = "timestamp" if kind in _TIMES else None
         return "sensor", f"(v | string)[:{_LONGEST_STATE}]", {"device_class": device_class}
     device_class = _DEVICE_CLASSES.get(example.unit or "")
-    counts = device_class == "energy" or kind[0] == "devices"
+    counts = device_class == "energy" or kind[0] == "devices" or kind in _COUNTS
     own = {
         "unit_of_measurement": example.unit,
         "device_class": device_class,
@@ -89,33 +101,66 @@ def _indicator(name: str, example: Reading) -> tuple[str, str, Config]:
     return "sensor", "v", own
 
 
+def _controls(site: Site) -> Iterator[tuple[str, _Control]]:
+    """By the point that each shows and sets."""
+    for name, zone in site.zones.items():
+        yield f"zones/{name}/mode", _Control("select", "value", {"options": get_args(Mode)})
+        for key, limits_c in (("comfort", zone.comfort_limits_c), ("frost", zone.frost_limits_c)):
+            yield f"zones/{name}/{key}", _number(*limits_c, 0.5, "°C")
+    in_service = _Control(
+        "switch",
+        "('in' if value == 'ON' else 'out')",
+        {"entity_category": "config"},
+        shown="('OFF' if v == 'out' else 'ON')",
+    )
+    yield from ((f"heaters/{name}/service", in_service) for name in site.heaters)
+    most_kw = site.site.power_cap_kw or sum(it.installed_kw for it in site.heaters.values())
+    yield "site/power_cap", _number(0, most_kw, 0.1, "kW")
+
+
+def _number(low: float, high: float, step: float, unit: str) -> _Control:
+    own: Config = {"min": low, "max": high, "step": step, "mode": "box"}
+    own |= {"unit_of_measurement": unit, "device_class": _DEVICE_CLASSES[unit]}
+    return _Control("number", "value | float", own)
+
+
+def _buttons(site: Site) -> Iterator[tuple[str, list[_Button]]]:
+    """By the point with which they are announced."""
+    yield "site/power_cap", [_Button("site/lift power cap", "site/power_cap", "none")]
+    testable = {name for zone in site.zones.values() for name in zone.heaters}
+    for name, heater in site.heaters.items():
+        service, test = f"heaters/{name}/service", f"heaters/{name}/test"
+        buttons = [_Button(f"{service} done", service, "'done'")] if heater.service_h else []
+        if name in testable:
+            buttons += [_Button(test, test, str(_TEST_S)), _Button(f"{test} end", test, "0")]
+        yield service, buttons
+
+
 class Entities:
     def __init__(self, site: Site) -> None:
         self._name = site.site.name
         self._node = f"radiantd_{_slug(self._name)}"
         self._root = f"radiantd/{self._name}"
         self._commands = bool(site.mqtt and site.mqtt.commands)
-        self._controls: dict[str, tuple[str, str, Config]] = {}
-        for name, zone in site.zones.items():
-            self._controls[f"zones/{name}/mode"] = "select", "value", {"options": get_args(Mode)}
-            limits_c = {"comfort": zone.comfort_limits_c, "frost": zone.frost_limits_c}
-            for key, (low_c, high_c) in limits_c.items():
-                own: Config = {"min": low_c, "max": high_c, "step": 0.5, "mode": "box"}
-                own |= {"unit_of_measurement": "°C", "device_class": "temperature"}
-                self._controls[f"zones/{name}/{key}"] = "number", "value | float", own
+        self._controls = dict(_controls(site))
+        self._buttons = dict(_buttons(site))
 
     def of(self, name: str, example: Reading) -> Iterator[tuple[str, Config | None]]:
         """Topics and configurations for a point. None removes an entity."""
         platform, shown, own = _indicator(name, example)
         yield self._topic(platform, name), self._config(name, shown, own)
-        if name in self._controls:
-            platform, value, own = self._controls[name]
-            control = self._config(name, "v", own) | {
-                "command_topic": f"{self._root}/cmd",
-                "command_template": _command_template(name, value),
-                "qos": 1,
-            }
-            yield self._topic(platform, name), control if self._commands else None
+        if it := self._controls.get(name):
+            control = self._config(name, it.shown, it.own)
+            yield self._topic(it.platform, name), self._sending(control, name, it.value)
+        for button in self._buttons.get(name, ()):
+            stateless = {"state_topic": None, "value_template": None, "entity_category": "config"}
+            control = self._config(button.name, "", stateless)
+            yield self._topic("button", button.name), self._sending(control, *button[1:])
+
+    def _sending(self, config: Config, point: str, value: str) -> Config | None:
+        own = {"command_topic": f"{self._root}/cmd", "qos": 1}
+        own["command_template"] = _command_template(point, value)
+        return config | own if self._commands else None
 
     def _topic(self, platform: str, name: str) -> str:
         return f"{PREFIX}/{platform}/{self._node}/{_slug(name)}/config"

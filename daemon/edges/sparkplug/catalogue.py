@@ -17,10 +17,12 @@ _DATATYPES = {
     DataType.STRING: r"zones/[^/]+/(mode|schedule|reason|planned_start|override_until|override)"
     r"|zones/[^/]+/in_charge"
     r"|furnaces/[^/]+/(state|reason|programme|command|run/result)"
-    r"|alarms/(acknowledge|reset|events)|site/forecast|commands/answer",
-    DataType.BOOLEAN: r"heaters/[^/]+/on|zones/[^/]+/limp",
+    r"|alarms/(acknowledge|reset|events)|commands/answer"
+    r"|heaters/[^/]+/service|site/(forecast|energy_source|power_cap_until)",
+    DataType.BOOLEAN: r"heaters/[^/]+/on|zones/[^/]+/limp|fans/[^/]+|site/fault-relay",
     DataType.INT32: r"furnaces/[^/]+/segment|site/(alarms|unacknowledged)|alarms/critical",
-    DataType.INT64: r"devices/[^/]+/(requests|timeouts|bad_frames|refusals)|sparkplug/dropped",
+    DataType.INT64: r"devices/[^/]+/(requests|timeouts|bad_frames|refusals)|sparkplug/dropped"
+    r"|heaters/[^/]+/starts",
 }
 _HOLDS: dict[DataType, tuple[type, ...]] = {
     DataType.STRING: (str,),

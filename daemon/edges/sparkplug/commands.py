@@ -27,6 +27,9 @@ def writable_points(cycle: Cycle) -> list[str]:
     return [
         *(f"zones/{name}/{key}" for name in cycle.hall.zones for key in zones.KEYS),
         *(f"furnaces/{name}/{key}" for name in cycle.furnaces for key in furnaces.KEYS),
+        *(f"heaters/{name}/service" for name in cycle.site.heaters),
+        *(f"heaters/{name}/test" for zone in cycle.site.zones.values() for name in zone.heaters),
+        *(["site/power_cap"] if cycle.site.heaters else []),
         *(["site/forecast"] if cycle.hall.zones else []),
         "alarms/acknowledge",
         "alarms/reset",
@@ -97,7 +100,7 @@ class Commands:
 
 def _value(point: str, value: Value) -> Any:
     """What has a structure travels as JSON in a String. Text that is not JSON is refused later."""
-    if isinstance(value, str) and point.endswith(("/override", "site/forecast")):
+    if isinstance(value, str) and point.endswith(("/override", "site/forecast", "site/power_cap")):
         with suppress(ValueError, RecursionError):
             return json.loads(value) if value.strip() else None
     return value

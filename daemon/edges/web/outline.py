@@ -1,5 +1,6 @@
 """What the page needs of the site file. It holds no address, path or secret."""
 
+from collections.abc import Iterator
 from importlib.metadata import version
 from typing import Any
 
@@ -20,6 +21,15 @@ def outline(site: Site, speed: float) -> dict[str, Any]:
         "version": version("radiantd"),
         "zones": {name: zone.model_dump(include=zone_keys) for name, zone in site.zones.items()},
         "heaters": {name: _heater(heater) for name, heater in site.heaters.items()},
+        "fans": {name: it.model_dump(include={"serves", "zone"}) for name, it in site.fans.items()},
+        "meters": {name: {"serves": meter.serves} for name, meter in site.meters.items()},
+        "interlocks": list(_interlocks(site)),
+        "fault_relay": site.safety.fault_relay is not None,
+        "power_cap": {
+            "kw": site.site.power_cap_kw,
+            "hours": site.site.power_cap_h,
+            "furnaces": site.site.power_cap_furnaces,
+        },
         "furnaces": {name: _furnace(furnace) for name, furnace in site.furnaces.items()},
         "sensors": {name: {"device": sensor.device} for name, sensor in site.sensors.items()},
         "buses": {
@@ -36,7 +46,16 @@ def _heater(heater: HeaterSection) -> dict[str, Any]:
     """`geometry` is the first of its `burners`."""
     burners = [{key: getattr(face, key) for key in _PLACE_KEYS} for face in heater.emitters]
     placed = {"geometry": burners[0] if burners else None, "burners": burners}
-    return heater.model_dump(include={"kind", "control", "power_kw"}) | placed
+    return heater.model_dump(include={"kind", "control", "power_kw", "service_h"}) | placed
+
+
+def _interlocks(site: Site) -> Iterator[dict[str, Any]]:
+    owned = [(None, site.safety.interlocks), *((n, it.interlocks) for n, it in site.zones.items())]
+    for zone, interlocks in owned:
+        owner = "site" if zone is None else f"zones/{zone}"
+        for name, interlock in interlocks.items():
+            known = {"name": name, "zone": zone, "alarm": f"{owner}/interlock-{name}"}
+            yield known | interlock.model_dump(include={"sensor", "message"})
 
 
 def _furnace(furnace: FurnaceSection) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import { button } from "./widgets.js";
 
 const SHOWN_MS = 4000;
 const ANSWER_MS = 70000; // the daemon withdraws a command that has waited for a minute
+const STOPS = ["off", "abort", "out"];
 const notices = new Map();
 
 /** Replaces what was last said of the same command, and nothing else. */
@@ -40,7 +41,7 @@ async function answerTo(label, request) {
 /** `label` names the command to the operator. Says whether it was applied. */
 export async function command(label, point, value) {
   // What stops heat is worth trying blind.
-  if (document.body.classList.contains("old") && value !== "off" && value !== "abort") {
+  if (document.body.classList.contains("old") && !STOPS.includes(value)) {
     tell(label, `${label}: not sent, because the page is not live.`, "warning");
     return false;
   }

@@ -7,6 +7,17 @@ export const BAND_K = 1;
 /** Gives a function from a key below `prefix` to its point. */
 export const below = (state, prefix) => (key) => state.points[`${prefix}/${key}`];
 
+export const standing = (state, id) => state.alarms.some((alarm) => alarm.id === id && alarm.active);
+export const isOut = (state, heater) => state.points[`heaters/${heater}/service`]?.value === "out";
+
+/** Such as "1 out of service", for each way in which some of these heaters are not in ordinary use. */
+export function serviceNotes(state, heaters) {
+  const those = (word) => heaters.filter((name) => state.points[`heaters/${name}/service`]?.value === word).length;
+  return [[those("out"), "out of service"], [those("test"), "on test"]].filter(([n]) => n).map((note) => note.join(" "));
+}
+
+const summer = (point) => point("reason").value.endsWith("too warm outside");
+
 /** A word for how a zone feels, and a tone if that is abnormal. An empty zone may be cold. */
 export function comfortOf(point) {
   const [operativeC, targetC] = [point("operative")?.value, point("target")?.value];
@@ -16,7 +27,7 @@ export function comfortOf(point) {
   const wanted = point("occupied").value || point("reason").value.startsWith("holding comfort") || (point("limp")?.value && targetC > point("frost").value);
   if (!wanted) return operativeC < point("frost").value - BAND_K ? ["Below frost limit", "warning"] : ["Unoccupied"];
   const aimC = targetC > point("frost").value ? targetC : point("comfort").value;
-  if (operativeC < aimC - BAND_K) return ["Too cold", "warning"];
+  if (operativeC < aimC - BAND_K) return summer(point) && operativeC >= point("frost").value ? ["Cool"] : ["Too cold", "warning"];
   return operativeC > aimC + 2 * BAND_K ? ["Too warm", "warning"] : ["Comfortable"];
 }
 
@@ -52,26 +63,39 @@ function heating(site, state, fired) {
     const detail = `${count(unknown, "heater")} not read back, ${on} on`;
     return { question, answer: on ? "Heating" : "Not known", tone: "warning", detail };
   }
-  const detail = `${on} of ${count(heaters.length, "heater")}, ${quantity(state.points["site/power"]?.value, "kW", 0)}`;
+  const [kw, capKw, until] = ["power", "power_cap", "power_cap_until"].map((key) => state.points[`site/${key}`]?.value);
+  const detail = [
+    `${on} of ${count(heaters.length, "heater")}`,
+    quantity(kw, "kW", 0),
+    until && `capped at ${quantity(capKw, "kW", 0)} until ${when(until, state.time)}`,
+    ...serviceNotes(state, Object.keys(site.heaters)),
+  ].filter(Boolean).join(", ");
   return { question, answer: on || fired.some(pulses(site)) ? "Heating" : "Not heating", detail };
 }
 
-/** How long a zone that wants a whole heater must wait for the first to end its minimum off time. */
-export function waitS(site, state, name) {
+/** What a zone that wants a whole heater is waiting for, if it has none on. */
+export function waitOf(site, state, name) {
   const { heaters } = site.zones[name];
-  const wanted = state.points[`zones/${name}/output`]?.value * heaters.length > 99;
-  return wanted ? Math.min(...heaters.map((heater) => state.resting_s[heater] ?? 0)) : 0;
+  const usable = heaters.filter((heater) => !isOut(state, heater));
+  if (heaters.length && !usable.length) return "No heater is in service";
+  if (!(state.points[`zones/${name}/output`]?.value * heaters.length > 99)) return null;
+  const restS = Math.min(...usable.map((heater) => state.resting_s[heater] ?? 0));
+  if (restS) return `Heaters rest for ${duration(Math.ceil(restS / 60))} more`;
+  if (usable.some((heater) => state.points[`heaters/${heater}/on`]?.value !== false)) return null;
+  const leads = ([fan, { serves }]) => state.points[`fans/${fan}`]?.value && serves.some((heater) => usable.includes(heater));
+  const [fan] = Object.entries(site.fans).find(leads) ?? [];
+  return fan ? `Heaters wait for ${fan}` : null;
 }
 
-export function reasonOf(point, restS = 0) {
+export function reasonOf(point, wait = null) {
   const reason = point("reason")?.value ?? "";
   if (abnormal(reason)) return [sentence(reason), "warning"];
-  return [restS ? `Heaters rest for ${duration(Math.ceil(restS / 60))} more` : sentence(reason), null];
+  return [wait ?? sentence(reason), null];
 }
 
 function why(parts) {
   const weight = ({ point }) => (abnormal(point("reason").value) ? 101 : (point("output")?.value ?? 0));
-  const said = ({ point, restS }) => reasonOf(point, restS);
+  const said = ({ point, wait }) => reasonOf(point, wait);
   const [answer, tone] = said(parts.reduce((a, b) => (weight(b) > weight(a) ? b : a)));
   const those = parts.filter((part) => said(part)[0] === answer).map(({ name }) => name);
   return { question: "Why?", answer, tone, detail: those.length < parts.length ? `${few(those)}; others differ` : few(those) };
@@ -128,7 +152,7 @@ export function answers(site, state) {
   const parts = (kind) => Object.keys(site[kind]).map((name) => ({ name, point: below(state, `${kind}/${name}`) }));
   const zones = parts("zones");
   const controlled = ({ point }) => point("reason");
-  const heated = zones.filter(controlled).map((zone) => ({ ...zone, restS: waitS(site, state, zone.name) }));
+  const heated = zones.filter(controlled).map((zone) => ({ ...zone, wait: waitOf(site, state, zone.name) }));
   const fired = parts("furnaces").filter(controlled);
   const firings = fired.map((each) => firing(each, site.furnaces[each.name].sections));
   return [

@@ -53,6 +53,12 @@ export function zoneCharts(name, height) {
   return [{ title: "Temperature", unit: "°C", height, pens }, output(`zones/${name}/output`, height * 0.45)];
 }
 
+export function powerCharts(meters, height) {
+  const powers = [{ point: "site/power", label: "Power", colour: 5, filled: true }, { point: "site/power_cap", label: "Cap", colour: 0, dashed: true }];
+  const counts = meters.map((label, n) => ({ point: `meters/${label}/energy`, label, colour: n + 1 }));
+  return [{ title: "Power", unit: "kW", height, pens: powers }, { title: "Meters", unit: "kWh", height: height * 0.55, pens: counts }];
+}
+
 export function furnaceCharts(name, sections, height) {
   const own = `furnaces/${name}`;
   const heats = sections.map((label, colour) => ({ point: `${own}/sections/${label}/temperature`, label, colour }));

@@ -5,6 +5,7 @@ import { answers } from "../summary.js";
 import { furnaceCharts, trend } from "../trend.js";
 import { card, pager } from "../widgets.js";
 import { alarmList, byUrgency } from "./alarms.js";
+import { equipment } from "./equipment.js";
 import { sensors } from "./sensors.js";
 import { zoneCard } from "./zone.js";
 
@@ -44,6 +45,7 @@ export function overview(site, first) {
   const fired = Object.entries(site.furnaces).filter(([, furnace]) => furnace.sections.length);
   const others = fired.map(([name, furnace]) => furnaceCard(name, furnace, first));
   if (!zones.length && !others.length) others.push(sensors(site, first));
+  others.push(equipment(site));
 
   function update(next) {
     state = next;

@@ -3,6 +3,7 @@
 import { h, show, svg } from "../dom.js";
 import { quantity, reading } from "../format.js";
 import { polled } from "../polled.js";
+import { isOut } from "../summary.js";
 import { card, choice } from "../widgets.js";
 import { LAYERS, paint, paintRamp, valuesAt } from "./plan-map.js";
 
@@ -10,9 +11,9 @@ const MARGIN = 0.02;
 const LEAST_PX = 7;
 const HINT = "Filled heaters are on. Point at the floor, or use the arrow keys, for its values.";
 
-function boundsOf(zones, heaters) {
+function boundsOf(zones, burners) {
   const corners = zones.flatMap(([, { geometry: g }]) => [[g.x_m, g.y_m], [g.x_m + g.length_m, g.y_m + g.width_m]]);
-  const places = [...corners, ...heaters.map(([, { geometry: g }]) => [g.x_m, g.y_m])];
+  const places = [...corners, ...burners.map(([, g]) => [g.x_m, g.y_m])];
   const [xs, ys] = [0, 1].map((axis) => places.map((place) => place[axis]));
   const [left, right, bottom, top] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
   const margin = MARGIN * Math.max(right - left, top - bottom);
@@ -28,23 +29,24 @@ function zoneShapes([name, { geometry: g }], state, { x, y, scale }) {
   ];
 }
 
-function heaterShapes([name, { geometry: g }], state, { x, y, scale }) {
+function burnerShapes([name, g], state, { x, y, scale }) {
   const on = state.points[`heaters/${name}/on`]?.value;
-  const word = on == null ? "unknown" : on ? "on" : "off";
+  const word = on == null ? "unknown" : on ? "on" : isOut(state, name) ? "out" : "off";
   const [width, height] = [g.length_m, g.width_m].map((metres) => Math.max(metres * scale, LEAST_PX));
   const transform = `translate(${x(g.x_m)} ${y(g.y_m)}) rotate(${-g.heading_deg})`;
   const angle = (g.heading_deg * Math.PI) / 180;
   const under = y(g.y_m) + (Math.abs(width * Math.sin(angle)) + Math.abs(height * Math.cos(angle))) / 2 + 15;
   return [
     svg("rect", { class: `heater ${word}`, x: -width / 2, y: -height / 2, width, height, rx: 2, transform }),
-    svg("text", { x: x(g.x_m), y: under, "text-anchor": "middle" }, scale > 10 || on == null ? `${name} ${word}` : name),
+    svg("text", { x: x(g.x_m), y: under, "text-anchor": "middle" }, scale > 10 || on == null || word === "out" ? `${name} ${word}` : name),
   ];
 }
 
 export function plan(site, first) {
   let [state, map, layer, place] = [first, null, "irradiance_w_m2", null];
-  const [zones, heaters] = [site.zones, site.heaters].map((all) => Object.entries(all).filter(([, it]) => it.geometry));
-  const box = boundsOf(zones, heaters);
+  const zones = Object.entries(site.zones).filter(([, it]) => it.geometry);
+  const burners = Object.entries(site.heaters).flatMap(([name, it]) => it.burners.map((each) => [name, each]));
+  const box = boundsOf(zones, burners);
   const [canvas, drawing] = [h("canvas"), svg("svg", { role: "img", "aria-label": "Floor plan" })];
   const [ramp, low, high] = [h("canvas", { class: "ramp" }), h("span"), h("span")];
   const [note, readout] = [h("p", { class: "soft" }), h("p", { class: "soft", role: "status" })];
@@ -76,7 +78,7 @@ export function plan(site, first) {
   function annotate() {
     const view = frame();
     const mark = place && svg("circle", { class: "zone", cx: view.x(place[0]), cy: view.y(place[1]), r: 5 });
-    const shapes = [...zones.flatMap((it) => zoneShapes(it, state, view)), ...heaters.flatMap((it) => heaterShapes(it, state, view))];
+    const shapes = [...zones.flatMap((it) => zoneShapes(it, state, view)), ...burners.flatMap((it) => burnerShapes(it, state, view))];
     drawing.replaceChildren(...shapes, ...(mark ? [mark] : []));
     show(readout, map && place ? valuesAt(map, place) : HINT);
   }

@@ -1,7 +1,7 @@
-// History of a zone, a furnace or any one sensor.
+// History of a zone, a furnace, the site's power or any one sensor.
 
 import { h } from "../dom.js";
-import { furnaceCharts, sectionCharts, trend, zoneCharts } from "../trend.js";
+import { furnaceCharts, powerCharts, sectionCharts, trend, zoneCharts } from "../trend.js";
 import { card, choice, field, select } from "../widgets.js";
 
 const SPANS = [[1, "1 h"], [3, "3 h"], [12, "12 h"], [24, "24 h"], [168, "7 d"], [720, "30 d"]];
@@ -15,7 +15,8 @@ function subjectsOf(site) {
     [`Furnace ${name}`, furnaceCharts(name, sections, HEIGHT)],
     ...sections.map((section) => [`Section ${section} of ${name}`, sectionCharts(name, section, HEIGHT)]),
   ]);
-  return [...zones, ...furnaces];
+  const power = Object.keys(site.heaters).length ? [["Power", powerCharts(Object.keys(site.meters), HEIGHT)]] : [];
+  return [...zones, ...furnaces, ...power];
 }
 
 function sensorCharts(name, state) {

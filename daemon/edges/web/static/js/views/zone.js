@@ -2,7 +2,7 @@
 
 import { h, show } from "../dom.js";
 import { doubted, NONE, quantity, reading, when } from "../format.js";
-import { BAND_K, below, comfortOf, plannedStartS, reasonOf, waitS } from "../summary.js";
+import { BAND_K, below, comfortOf, plannedStartS, reasonOf, serviceNotes, waitOf } from "../summary.js";
 import { trend, zoneCharts } from "../trend.js";
 import { facts } from "../widgets.js";
 import { zoneControls } from "./zone-controls.js";
@@ -45,6 +45,7 @@ export function zoneCard(site, name, first) {
   const zone = site.zones[name];
   const [verdict, felt, target, reason] = [h("span"), h("p", { class: "big value" }), h("p", { class: "soft" }), h("p")];
   const heat = h("span", { class: "state", hidden: !zone.heaters.length });
+  const measure = zone.air == null ? "At the bulb" : "Operative";
   const [scale, values] = [gauge(), facts()];
   const history = trend(zoneCharts(name, 170), first.points, { fitted: true });
   const controls = below(first, `zones/${name}`)("mode") && zoneControls(name, zone);
@@ -58,13 +59,13 @@ export function zoneCard(site, name, first) {
     const outputs = zone.heaters.map((heater) => state.points[`heaters/${heater}/on`]?.value);
     const on = outputs.filter(Boolean).length;
     const known = outputs.every((each) => each != null);
-    show(heat, known ? `${on} of ${outputs.length} on` : "Heaters not known", known ? null : "warning");
+    show(heat, known ? [`${on} of ${outputs.length} on`, ...serviceNotes(state, zone.heaters)].join(", ") : "Heaters not known", known ? null : "warning");
     heat.classList.toggle("on", known && on > 0);
     show(verdict, ...comfortOf(point));
     show(felt, ...reading(point("operative")));
     const aim = quantity(point("target")?.value, "°C");
-    show(target, aim === NONE ? "Operative" : `Operative, target ${aim}`);
-    show(reason, ...reasonOf(point, waitS(site, state, name)));
+    show(target, aim === NONE ? measure : `${measure}, target ${aim}`);
+    show(reason, ...reasonOf(point, waitOf(site, state, name)));
     scale.update(point("operative")?.value, point("target")?.value);
     values.update(rows(point, state.time));
     history.update(state, HOURS);
