@@ -13,6 +13,7 @@ from daemon.cycle.alarms import Condition, Severity
 from daemon.lab.demo import furnace
 from daemon.lab.demo.rig import packaged_site, running_rig, with_page
 from tests.support.served import served, until
+from tests.support.wired import WORDS, served_wired
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 expect.set_options(timeout=45_000)
@@ -86,6 +87,43 @@ async def test_a_cold_hall_is_explained_and_every_tab_fits_a_phone(browser, tmp_
         await visit(page, "Audit", "No command has been given")
 
 
+async def test_a_hall_with_a_bulb_a_fan_and_an_interlock_is_serviced_and_capped(browser, tmp_path):
+    async with served_wired(tmp_path) as site, opened(browser, site.edge) as page:
+        zone, answers = page.get_by_label("Zone bay"), page.locator(".answers")
+        equipment, row = page.get_by_label("Equipment"), page.get_by_label("Heater tube-1")
+        await expect(zone).to_contain_text("At the bulb")
+        await expect(zone).not_to_contain_text(re.compile("Air|Radiant|PMV"))
+        await expect(equipment.get_by_role("button")).to_have_count(0)  # all is folded away
+        await equipment.locator("details").evaluate_all("all => all.map(it => it.open = true)")
+        await expect(equipment).to_contain_text("Energy, partly metered")
+        await expect(row).to_contain_text("1 start · 2 burners")
+        await expect(equipment).to_contain_text("exhaustRunning")
+
+        await page.get_by_label("Cap, kW").fill("30")
+        await page.keyboard.press("Enter")
+        await button(row, "Take out").press("Enter")
+        capped = re.compile(r"capped at 30.kW until 06:\d\d, 1 out of service")
+        await expect(answers).to_contain_text(capped)
+        await button(page, "Lift cap").press("Enter")
+        await button(row, "Put back").press("Enter")
+        for name in ("Service done", "Test"):
+            await button(row, f"{name}…").press("Enter")
+            await button(page, name).press("Enter")
+        await expect(row).to_contain_text("On test")
+        await expect(answers).not_to_contain_text("capped")
+        values = [{"kw": 30, "minutes": 15}, "out", None, "in", "done", 120]
+        await until(lambda: len(site.desk.recent(9)) == len(values))
+        done = [(it.value, it.outcome) for it in reversed(site.desk.recent(9))]
+        assert done == [(value, "applied") for value in values]
+
+        site.link.simulation.constants["parked"] = 0
+        await expect(page.locator(".alarm")).to_contain_text(WORDS)
+        await expect(equipment).to_contain_text(f"craneOpenbay{WORDS}Fault relayOpen")
+        await visit(page, "Overview", "Held off")
+        await visit(page, "Plan", "against a limit of 200")
+        await expect(page.locator(".plan .heater")).to_have_count(3)
+
+
 async def test_limp_mode_and_a_limit_show_as_warnings(browser, tmp_path):
     limit = '[limits.draught]\npoint = "zones/bay/limp"\nhigh = 0.5\ndelay_s = 0'
     unread = {"address = 0": "address = 900", "address = 1,": "address = 901,"}
@@ -118,7 +156,7 @@ async def test_a_change_needs_the_token_and_a_refusal_says_why(browser, tmp_path
         await expect(button(page, "Frost")).to_have_attribute("aria-pressed", "true")
         assert aims.zone.mode == "frost"
 
-        await page.locator("summary").click()
+        await page.get_by_text("Setpoints, schedule").click()
         comfort, clock = page.get_by_label("Comfort:"), page.locator("#clock")
         await comfort.press("3")
         await expect(clock).not_to_have_text(await clock.inner_text())
@@ -134,7 +172,7 @@ async def test_a_change_needs_the_token_and_a_refusal_says_why(browser, tmp_path
 async def test_frost_and_schedule_are_set_refused_and_taken_back(browser, tmp_path):
     async with served(tmp_path) as site, opened(browser, site.edge) as page:
         aims, said = site.gateway.cycle.hall.zones["bay"].aims, page.locator("#answers")
-        await page.locator("summary").click()
+        await page.get_by_text("Setpoints, schedule").click()
         frost, schedule = (page.locator("form", has_text=it) for it in ("Frost:", "Schedule:"))
         assert (await schedule.locator("input").bounding_box())["width"] > 300
 

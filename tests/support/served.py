@@ -23,18 +23,19 @@ PATIENT = {"lease_s = 10": "lease_s = 600", "timeout_s = 0.5": "timeout_s = 30"}
 
 
 class Link(TwinLink):
-    def __init__(self, clock):
-        super().__init__(Simulation(load_scenario("reference-hall")), "io", reply_s=0.001)
+    def __init__(self, clock, simulation):
+        simulation = simulation or Simulation(load_scenario("reference-hall"))
+        super().__init__(simulation, next(iter(simulation.scenario.ports)), reply_s=0.001)
         self.now_s = clock.monotonic
 
 
 class Served:
-    def __init__(self, site):
+    def __init__(self, site, simulation=None):
         clock, desk, history = SimulatedClock(MONDAY_SHIFT, SPEED), cache(Desk), cache(HistoryEdge)
         kept = site.history.enabled
         web = cache(lambda it: WebEdge(it, desk(it), history(it) if kept else None))
         edges = [desk, web, *[history] * kept]
-        self.link = Link(clock)
+        self.link = Link(clock, simulation)
         self.daemon = Daemon(site, clock, edges=edges, links={"io": self.link})
         self.gateway = self.daemon.gateway
         self.edge, self.desk = web(self.gateway), desk(self.gateway)
@@ -81,10 +82,12 @@ async def until(check):
 
 
 @asynccontextmanager
-async def served(folder, web='listen = "127.0.0.1:0"', extra="", changes=None, wait=True):
+async def served(
+    folder, web='listen = "127.0.0.1:0"', extra="", changes=None, wait=True, simulation=None
+):
     site = make_site(folder, NO_REST | PATIENT | (changes or {}), f"{extra}\n[web]\n{web}\n")
     site.site.state_dir.mkdir(exist_ok=True)
-    running = Served(site)
+    running = Served(site, simulation)
     try:
         if wait:
             await until(lambda: running.edge.ready.is_set() and running.gateway.cycle.settled)

@@ -200,6 +200,17 @@ async def test_with_a_full_disk_heat_can_still_be_stopped(site, monkeypatch):
     assert [entry["outcome"] for entry in lines(site)] == ["unsaved", "applied"]
 
 
+async def test_with_a_full_disk_a_heater_is_taken_out_but_not_put_back(site, monkeypatch):
+    point = "heaters/tube-1/service"
+    async with served(site) as it:
+        with monkeypatch.context() as patch:
+            patch.setattr(log_files.AuditFile, "append", full)
+            assert (await it.desk.handle(request("a", "out", point))).ok
+            assert "No space" in (await it.desk.handle(request("b", "in", point))).reason
+            await asyncio.sleep(5)
+            assert not it.heating
+
+
 async def test_the_log_is_rotated_and_bounded(site, monkeypatch):
     monkeypatch.setattr(log_files, "FILE_BYTES", 600)
     async with served(site) as it:

@@ -22,9 +22,9 @@ JINJA = ImmutableSandboxedEnvironment(undefined=StrictUndefined)
 TOPIC = r"homeassistant/[a-z_]+/[A-Za-z0-9_-]+/[A-Za-z0-9_-]+/config"
 
 
-def site_with(folder, commands="false", url="mqtt://127.0.0.1"):
+def site_with(folder, commands="false", changes=None, url="mqtt://127.0.0.1"):
     table = f'[mqtt]\nurl = "{url}"\nhome_assistant = true\ncommands = {commands}\n'
-    return make_site(folder, {'"works"': '"Dílna 2"'}, table)
+    return make_site(folder, {'"works"': '"Dílna 2"'} | (changes or {}), table)
 
 
 def shown(config, points):
@@ -79,6 +79,35 @@ def test_controls_only_with_commands(tmp_path):
     request = parse(template.render(value=19, utcnow=lambda: now).encode(), "mqtt")
     assert request.id.startswith("ha-")
     assert (request.time, request.point, request.value) == (now, "zones/bay/comfort", 19)
+
+
+def test_service_and_the_cap_are_controls_that_the_cycle_obeys(tmp_path):
+    rig = Rig(site_with(tmp_path, "true", {"min_off_s = 120": "service_h = 2000"}))
+    rig.step(air=15.0, globe=15.0)
+    entities = Entities(rig.site)
+    found = {
+        (topic.split("/")[1], config["name"]): config
+        for name, reading in rig.points.items()
+        for topic, config in entities.of(name, reading)
+    }
+    service, cap = "heaters/tube-1/service", "site/power_cap"
+    for entity, payload, point, then in (
+        (("switch", "heaters tube-1 service"), "OFF", service, "out"),
+        (("switch", "heaters tube-1 service"), "ON", service, "in"),
+        (("button", "heaters tube-1 service done"), "PRESS", service, "in"),
+        (("button", "heaters tube-1 test"), "PRESS", service, "test"),
+        (("button", "heaters tube-1 test end"), "PRESS", service, "in"),
+        (("number", "site power_cap"), "12.5", cap, 12.5),
+        (("button", "site lift power cap"), "PRESS", cap, None),
+    ):
+        template = JINJA.from_string(found[entity]["command_template"])
+        sent = parse(template.render(value=payload, utcnow=lambda: datetime.now(UTC)).encode(), "")
+        assert rig.command(sent.point, sent.value).ok
+        assert rig.points[point].value == then
+    switch = found["switch", "heaters tube-1 service"]
+    assert [shown(switch, {service: it}) for it in ("in", "test", "out")] == ["ON", "ON", "OFF"]
+    for key in ("hours", "starts"):
+        assert found["sensor", f"heaters tube-1 {key}"]["state_class"] == "total_increasing"
 
 
 async def test_announced_when_known_and_again_when_home_assistant_starts(tmp_path):

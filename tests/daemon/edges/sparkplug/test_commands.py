@@ -12,6 +12,7 @@ async def test_writes_go_through_the_desk(tmp_path, broker):
         assert {it.name for it in birth.raw.metrics[2:] if not properties(it)["readOnly"]} == {
             *(f"zones/bay/{key}" for key in ("mode", "comfort", "frost", "schedule", "override")),
             *("site/forecast", "alarms/acknowledge", "alarms/reset"),
+            *("heaters/tube-1/service", "heaters/tube-1/test", "site/power_cap"),
         }
         write = command({"alias": birth.metric("zones/bay/comfort").alias, "float_value": 19.1})
         answer = await host.ask(write)
@@ -31,6 +32,21 @@ async def test_writes_go_through_the_desk(tmp_path, broker):
             assert "must be a number from" in answer["reason"]
             assert node.desk.recent(1)[0].value == -87
         await until(lambda: host.values("zones/bay/frost") == [5, 5])
+
+
+async def test_service_and_the_cap_are_written_with_no_new_birth(tmp_path, broker):
+    async with host_on(broker) as host, node_on(tmp_path, broker, mqtt=ON):
+        await host.nth("NBIRTH", 1)
+        for name, written, then in (
+            ("site/power_cap", {"double_value": 20}, 20),
+            ("site/power_cap", {"string_value": '{"kw": 10, "minutes": 5}'}, 10),
+            ("site/power_cap", {"is_null": True}, None),
+            ("heaters/tube-1/service", {"string_value": "out"}, "out"),
+        ):
+            assert (await host.ask(command({"name": name} | written)))["ok"]
+            assert host.values(name)[-1] == then
+        assert [type(it) for it in host.values("site/power_cap_until")] == [str, str, type(None)]
+        assert len(host.all("NBIRTH")) == 1
 
 
 async def test_refusals(tmp_path, broker):
