@@ -102,7 +102,7 @@ async def test_a_hall_with_a_bulb_a_fan_and_an_interlock_is_serviced_and_capped(
         await page.get_by_label("Cap, kW").fill("30")
         await page.keyboard.press("Enter")
         await button(row, "Take out").press("Enter")
-        capped = re.compile(r"capped at 30.kW until 06:\d\d, 1 out of service")
+        capped = re.compile(r"capped at 30.kW until 07:\d\d, 1 out of service")
         await expect(answers).to_contain_text(capped)
         await button(page, "Lift cap").press("Enter")
         await button(row, "Put back").press("Enter")

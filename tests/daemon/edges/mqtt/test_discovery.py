@@ -102,7 +102,7 @@ def test_service_and_the_cap_are_controls_that_the_cycle_obeys(tmp_path):
     ):
         template = JINJA.from_string(found[entity]["command_template"])
         sent = parse(template.render(value=payload, utcnow=lambda: datetime.now(UTC)).encode(), "")
-        assert rig.command(sent.point, sent.value).ok
+        assert rig.command(sent.point, sent.value).step(air=15.0, globe=15.0).acks[0].ok
         assert rig.points[point].value == then
     switch = found["switch", "heaters tube-1 service"]
     assert [shown(switch, {service: it}) for it in ("in", "test", "out")] == ["ON", "ON", "OFF"]
