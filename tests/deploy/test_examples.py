@@ -18,7 +18,7 @@ each_example = pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: pat
 
 def test_there_is_a_hall_a_furnace_and_both():
     plants = [(bool(site.zones), bool(site.furnaces)) for site in map(load_site, EXAMPLES)]
-    assert sorted(plants) == [(False, True), (True, False), (True, True)]
+    assert set(plants) == {(False, True), (True, False), (True, True)}
 
 
 @each_example
@@ -29,9 +29,12 @@ def test_it_has_no_finding(example):
 @each_example
 def test_it_heats_its_simulated_plant(example, tmp_path):
     site = load_site(example)
-    # A free port for the page, and no wait for the burners' rest after a start.
+    # A free port for the page, and no wait for the burners' rest after a start, or for a pump.
     changes = {"127.0.0.1:8080": "127.0.0.1:0"}
     changes |= {'kind = "tube"': 'kind = "tube"\nmin_off_s = 0'} if site.zones else {}
+    changes |= (
+        {"pre_run_s = 30\npost_run_s = 60": "pre_run_s = 0\npost_run_s = 0"} if site.fans else {}
+    )
     settings = ["--set", "furnaces/kiln/programme=anneal"] if site.furnaces else []
     groups = [zone.heaters for zone in site.zones.values()]
     groups += [["coil-top", "coil-bottom"]] if site.furnaces else []
