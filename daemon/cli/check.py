@@ -10,20 +10,23 @@ def check(path: SiteArgument, json: JsonFlag = False) -> None:
     """Validate a site file, and give its design findings."""
     from daemon.site.loading import load_site
     from daemon.tools.check.findings import design_findings
+    from daemon.tools.check.notes import design_notes
 
     site = load_site(path)
-    findings = list(design_findings(site))
+    findings, notes = list(design_findings(site)), list(design_notes(site))
     counts = {
         part: len(getattr(site, part))
         for part in ("buses", "devices", "sensors", "heaters", "zones", "furnaces")
     }
     if json:
         summary = {"ok": not findings, "site": site.site.name, **counts}
-        print_json({**summary, "errors": [], "findings": findings})
+        print_json({**summary, "errors": [], "findings": findings, "notes": notes})
     else:
         listed = ", ".join(f"{part} {count}" for part, count in counts.items())
         stdout.print(f"{path}: site {site.site.name} is valid ({listed})")
         for finding in findings:
             stdout.print(f"finding: {finding}")
+        for note in notes:
+            stdout.print(f"note: {note}")
     if findings:
         raise typer.Exit(1)

@@ -5,6 +5,7 @@ from graphlib import CycleError
 
 from daemon.files.documents import nearest
 from daemon.site.model import Site
+from daemon.site.review.parts import part_problems, unit_problems
 from daemon.site.review.points import limit_problems
 from daemon.site.review.references import dangling, heater_claims, sensor_references
 from daemon.site.review.salvage import Doubts
@@ -21,7 +22,7 @@ def site_problems(site: Site, doubts: Doubts | None = None) -> list[str]:
     """Each check leaves out what is missing or in doubt, which has its own error."""
     checks = (
         *(dangling, _clashes, _devices, _broadcasts, _sensors, _units),
-        *(_unclaimed, _channels, _leases, _furnaces, limit_problems),
+        *(_unclaimed, _channels, _leases, _furnaces, limit_problems, part_problems),
     )
     return [each for check in checks for each in check(site, doubts or Doubts())]
 
@@ -56,6 +57,15 @@ def _clashes(site: Site, doubts: Doubts) -> Iterator[str]:
         for key, device, spec, _ in all_outputs(site)
     )
     yield from _taken_twice((key, f'heater "{name}"', name) for key, name in heater_claims(site))
+    yield from _taken_twice(
+        (f"meters.{name}.serves", f'heater "{heater}"', heater)
+        for name, meter in site.meters.items()
+        for heater in dict.fromkeys(meter.serves)
+    )
+    yield from _taken_twice(
+        (f"meters.{name}.sensor", f'sensor "{meter.sensor}"', meter.sensor)
+        for name, meter in site.meters.items()
+    )
 
 
 def _broadcasts(site: Site, doubts: Doubts) -> Iterator[str]:
@@ -117,6 +127,7 @@ def _units(site: Site, doubts: Doubts) -> Iterator[str]:
         if needed is not None and (unit := units.get(name)) not in (needed, None):
             has, wanted = unit or "a bare number", needed or "a bare number"
             yield f'{key}: sensor "{name}" reads {has}, not {wanted}'
+    yield from unit_problems(site, doubts, units)
 
 
 def _wired_unit(site: Site, doubts: Doubts, name: str) -> str | None:

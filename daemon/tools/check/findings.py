@@ -9,6 +9,7 @@ from daemon.site.model import Site
 from daemon.site.tables.heaters import HeaterSection
 from daemon.site.wiring import all_setpoints, must_drop
 from daemon.tools.check.power import power_findings
+from daemon.tools.check.retrofit import GAS_KINDS, retrofit_findings
 from daemon.tools.check.traffic import traffic_findings
 from models.constants import OutOfRangeError
 from models.radiation.emitter import Emitter
@@ -29,6 +30,7 @@ def design_findings(site: Site) -> Iterator[str]:
     yield from traffic_findings(site)
     yield from _failsafes(site)
     yield from _burners(site)
+    yield from retrofit_findings(site)
     yield from _furnaces(site)
     yield from _worn_by_ramps(site)
     yield from site.mqtt.findings() if site.mqtt else ()
@@ -77,9 +79,11 @@ def _head_limit(site: Site, exposure: Exposure) -> Iterator[str]:
             if site.heaters[each].level_at_most(exposure.headroom(each, {})) == 0
         ]
         for each in barred:
+            count = len(site.heaters[each].places)
+            who = f"its {count} burners together reach" if count > 1 else "it alone reaches"
             yield (
                 f"heaters.{each}: will not fire while people may be there, because at its lowest "
-                f"output it alone reaches the limit of {_LIMIT} on a head"
+                f"output {who} the limit of {_LIMIT} on a head"
             )
         if any(allowed[each] < 1 and each not in barred for each in zone.heaters):
             share = sum(allowed[h] * site.heaters[h].installed_kw for h in zone.heaters) / sum(
@@ -109,7 +113,8 @@ def _asymmetry(site: Site, exposure: Exposure) -> Iterator[str]:
 def _power_cap(site: Site) -> Iterator[str]:
     if (cap_kw := site.site.power_cap_kw) is None:
         return
-    heaters = {name: h for name, h in site.heaters.items() if h.kind != "element"}
+    shared = site.site.power_cap_furnaces
+    heaters = {name: h for name, h in site.heaters.items() if shared or h.kind != "element"}
     least_kw = {name: h.installed_kw * h.lowest_level for name, h in heaters.items()}
     barred = [name for name, kw in least_kw.items() if kw > cap_kw]
     if barred and len(barred) == len(least_kw):
@@ -131,9 +136,11 @@ def _failsafes(site: Site) -> Iterator[str]:
 
 
 def _burners(site: Site) -> Iterator[str]:
+    watched = {each for meter in site.meters.values() for each in meter.serves}
+    watched.update(name for name, heater in site.heaters.items() if any(heater.references()))
     for name, zone in site.zones.items():
-        burners = [each for each in zone.heaters if site.heaters[each].kind in ("tube", "luminous")]
-        unwatched = [each for each in burners if not any(site.heaters[each].references())]
+        burners = [each for each in zone.heaters if site.heaters[each].kind in GAS_KINDS]
+        unwatched = [each for each in burners if each not in watched]
         if unwatched and len(burners) > _MOST_UNWATCHED_BURNERS:
             yield (
                 f"zones.{name}.heaters: one failed burner among {len(burners)} hardly shows in the "

@@ -48,9 +48,12 @@ def _furnaces(site: Site) -> Iterator[str]:
             continue
         budget = budget_of(enclosure_of(site, lining), Conditions(top_c, lining.room_c), ())
         has_kw = _available_kw(site, furnace.heaters, furnace.power_cap_kw)
+        key, cap_kw = f"furnaces.{name}", site.site.power_cap_kw
+        if site.site.power_cap_furnaces and cap_kw and cap_kw < has_kw:
+            key, has_kw = f"site.power_cap_kw: for furnace {name}", cap_kw
         if has_kw < _FURNACE_MARGIN * budget.lining_kw:
             yield (
-                f"furnaces.{name}: {has_kw:.4g} kW is too little: at {top_c:g} °C its lining and "
+                f"{key}: {has_kw:.4g} kW is too little: at {top_c:g} °C its lining and "
                 f"openings lose {budget.lining_kw:.1f} kW, and heating needs "
                 f"{_FURNACE_MARGIN - 1:.0%} more"
             )
