@@ -106,7 +106,9 @@ def follow(model: type[BaseModel], location: Location) -> tuple[Location, list[s
         }
         inner = [fields[part]] if isinstance(part, str) and part in fields else []
         inner += [item for choice in choices for item in _items(choice, part)]
-        if inner or (tables and index == len(location) - 1 and part != "[key]"):
+        labels = ("[key]", "tuple[", *(table.__name__ for table in tables))
+        last = index == len(location) - 1 and not str(part).startswith(labels)
+        if inner or (tables and last):
             written.append(part)
             known = list(fields)
             choices = [member for annotation in inner for member in _members(annotation)]

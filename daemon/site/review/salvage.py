@@ -67,8 +67,9 @@ def _described(errors: list[ErrorDetails]) -> list[str]:
     problems: dict[object, str] = {}
     for item, place in zip(errors, places, strict=True):
         misspelt = item["type"] == "missing" and place in meant
-        emptied = item["type"] == "too_short" and place in holders
-        if not misspelt and not emptied:
+        # The fault lies within: a list has lost its item, or one of a key's two forms did not fit.
+        echo = item["type"].endswith(("too_short", "_type")) and place in holders
+        if not misspelt and not echo:
             problems.setdefault(place, describe(item, Site))
     return list(problems.values())
 

@@ -1,11 +1,15 @@
 """Energy of each zone and furnace, and the work of each heater."""
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from daemon.site.model import Site
-from daemon.tools.report.period import Period
+from daemon.tools.report.period import Period, Track
+
+_WHOLE = 0.99
+_NOISE = 0.1  # of a former heater's day: counters step, and meters differ from ratings
 
 
 class HeaterUse(NamedTuple):
@@ -14,12 +18,13 @@ class HeaterUse(NamedTuple):
     hours: float
     kwh: float
     covered: float
+    former: bool = False  # in the history, but not in the site file
 
 
 class Consumer(NamedTuple):
     name: str
     kind: str
-    metered: bool
+    source: str
     days_kwh: np.ndarray
     covered: float
 
@@ -27,25 +32,143 @@ class Consumer(NamedTuple):
     def kwh(self) -> float:
         return float(self.days_kwh.sum())
 
+    @property
+    def metered(self) -> bool:
+        return self.source == "metered"
 
-def energy(site: Site, period: Period) -> tuple[list[Consumer], list[HeaterUse]]:
-    heaters: dict[str, HeaterUse] = {}
-    days_kwh: dict[str, np.ndarray] = {}
-    tracks = period.grouped("heaters", list(site.heaters), ("on", "starts", "level"))
-    for name, (on, starts, level) in tracks:
-        full_h = np.where(level.seconds > 0, level.integrals_h / 100, on.integrals_h)
-        days_kwh[name] = period.by_day(full_h) * site.heaters[name].installed_kw
-        sums = (float(it.sum()) for it in (on.integrals_h, days_kwh[name]))
-        count = round(float(starts.integrals_h.sum()))
-        heaters[name] = HeaterUse(name, count, next(sums), next(sums), period.covered(on))
-    consumers = []
-    for name, zone in site.zones.items():
-        if zone.heaters:
-            total = np.sum([days_kwh[it] for it in zone.heaters], axis=0)
-            covered = min(heaters[it].covered for it in zone.heaters)
-            consumers.append(Consumer(name, "zone", False, total, covered))
-    furnaces = [name for name, it in site.furnaces.items() if it.heaters or it.meter]
-    for name, (power,) in period.grouped("furnaces", furnaces, ("power",)):
-        metered, total = bool(site.furnaces[name].meter), period.by_day(power.integrals_h)
-        consumers.append(Consumer(name, "furnace", metered, total, period.covered(power)))
-    return sorted(consumers, key=lambda it: -it.kwh), list(heaters.values())
+
+def source_of(sources: Iterable[str]) -> str:
+    """Of several parts together."""
+    found = set(sources) or {"estimated"}
+    return found.pop() if len(found) == 1 else "partly metered"
+
+
+def energy(site: Site, period: Period, active: Track) -> tuple[list[Consumer], list[HeaterUse]]:
+    """`active` is a point that every cycle has."""
+    ledger = _Ledger(site, period, active)
+    consumers = [*ledger.zones(), *ledger.furnaces()]
+    consumers += ledger.former_heaters(consumers)
+    return sorted(consumers, key=lambda it: -it.kwh), list(ledger.heaters.values())
+
+
+class _Ledger:
+    def __init__(self, site: Site, period: Period, active: Track) -> None:
+        self._site, self._period, self._active = site, period, active
+        self._recorded = [it.name.split("/") for it in period.history.names()]
+        self.heaters: dict[str, HeaterUse] = {}
+        self._rated_kwh: dict[str, np.ndarray] = {}  # of each heater, by day
+        self._days_kwh: dict[str, np.ndarray] = {}  # the same, but metered where it can be
+        self._sources = dict.fromkeys(site.heaters, "estimated")
+        self._steps_kwh = np.zeros(len(period.unix_s))  # of all of them, by their ratings
+        self._read_heaters()
+
+    def _read_heaters(self) -> None:
+        site, period = self._site, self._period
+        counted, unread = {}, {}
+        for name, (counter,) in period.grouped("meters", list(site.meters), ("energy",)):
+            counted[name], missed = _counted(counter, self._active)
+            unread.update(dict.fromkeys(site.meters[name].serves, missed))
+        in_gaps_kwh = {}
+        for use, full_h in self._runs(list(site.heaters)):
+            steps_kwh = full_h * site.heaters[use.name].installed_kw
+            self.heaters[use.name] = use._replace(kwh=float(steps_kwh.sum()))
+            self._steps_kwh += steps_kwh
+            self._rated_kwh[use.name] = period.by_day(steps_kwh)
+            in_gaps_kwh[use.name] = period.by_day(steps_kwh * unread.get(use.name, 1.0))
+        self._days_kwh = dict(in_gaps_kwh)
+        for name, meter in site.meters.items():
+            # A day's count is shared as the heaters ran, or by their size if none did.
+            ran = np.array([self._rated_kwh[it] - in_gaps_kwh[it] for it in meter.serves])
+            sizes = np.array([[site.heaters[it].installed_kw] for it in meter.serves])
+            weights = np.where(ran.sum(axis=0) > 1e-9, ran, sizes)
+            shares_kwh = period.by_day(counted[name]) * weights / weights.sum(axis=0)
+            seconds = self._active.seconds
+            read = float(seconds @ (1 - unread[meter.serves[0]]) / max(seconds.sum(), 1e-9))
+            source = "metered" if read >= _WHOLE else "partly metered" if read else "estimated"
+            for heater, kwh in zip(meter.serves, shares_kwh, strict=True):
+                self._days_kwh[heater] = in_gaps_kwh[heater] + kwh
+                self._sources[heater] = source
+
+    def _runs(self, names: list[str]) -> Iterator[tuple[HeaterUse, np.ndarray]]:
+        """Each heater, and its hours at full output in each step."""
+        period = self._period
+        for name, (on, starts, level) in period.grouped("heaters", names, ("on", "starts", "level")):
+            count, hours = round(float(starts.integrals_h.sum())), float(on.integrals_h.sum())
+            full_h = np.where(level.seconds > 0, level.integrals_h / 100, on.integrals_h)
+            yield HeaterUse(name, count, hours, 0.0, period.covered(on)), full_h
+
+    def _former(self, table: str, key: str) -> list[str]:
+        names = (it[1] for it in self._recorded if it[0] == table and it[2:] == [key])
+        return [name for name in names if name not in getattr(self._site, table)]
+
+    def _sum(self, days_kwh: dict[str, np.ndarray], heaters: Iterable[str]) -> np.ndarray:
+        return sum((days_kwh[it] for it in heaters), np.zeros(len(self._period.days)))
+
+    def zones(self) -> Iterator[Consumer]:
+        for name, zone in self._site.zones.items():
+            if zone.heaters:
+                source = source_of(self._sources[it] for it in zone.heaters)
+                covered = min(self.heaters[it].covered for it in zone.heaters)
+                yield Consumer(name, "zone", source, self._sum(self._days_kwh, zone.heaters), covered)
+
+    def furnaces(self) -> Iterator[Consumer]:
+        period, present = self._period, self._site.furnaces
+        names = [name for name, it in present.items() if it.heaters or it.meter]
+        names += self._former("furnaces", "power")
+        for name, (power,) in period.grouped("furnaces", names, ("power",)):
+            days_kwh, covered = period.by_day(power.integrals_h), period.covered(power)
+            if (furnace := present.get(name)) is None:
+                if days_kwh.any():
+                    yield Consumer(name, "former furnace", "estimated", days_kwh, covered)
+            elif furnace.meter:
+                yield Consumer(name, "furnace", "metered", days_kwh, covered)
+            else:
+                source = source_of(self._sources[it] for it in furnace.heaters)
+                days_kwh = days_kwh + self._sum(self._days_kwh, furnace.heaters)
+                days_kwh = np.maximum(days_kwh - self._sum(self._rated_kwh, furnace.heaters), 0)
+                yield Consumer(name, "furnace", source, days_kwh, covered)
+
+    def former_heaters(self, others: list[Consumer]) -> list[Consumer]:
+        """No history holds a rating. But `site/power` is their sum, so a fit gives each back."""
+        period = self._period
+        runs = [it for it in self._runs(self._former("heaters", "on")) if it[0].hours]
+        if not runs:
+            return []
+        power, counter = period.tracks(["site/power", "site/energy"])
+        full_h = np.array([hours for _, hours in runs])
+        rows = full_h.any(axis=0) & (power.seconds > 0)
+        unexplained_kwh = (power.integrals_h - self._steps_kwh)[rows]
+        ratings_kw = np.maximum(np.linalg.lstsq(full_h.T[rows], unexplained_kwh)[0], 0)
+        rated_kwh = np.array([period.by_day(it) for it in full_h]) * ratings_kw[:, None]
+        # What a meter or a furnace has counted for them is not counted again.
+        counted_kwh, missed = _counted(counter, self._active)
+        left_kwh = period.by_day(counted_kwh + missed * power.integrals_h) - self._told(others)
+        share = left_kwh / np.maximum(rated_kwh.sum(axis=0), 1e-9)
+        share = np.where(share < _NOISE, 0, np.where(share > 1 - _NOISE, 1, share))
+        found = []
+        for (use, _), days_kwh in zip(runs, rated_kwh, strict=True):
+            self.heaters[use.name] = use._replace(kwh=float(days_kwh.sum()), former=True)
+            if (own_kwh := share * days_kwh).any():
+                found.append(Consumer(use.name, "former heater", "estimated", own_kwh, use.covered))
+        return found
+
+    def _told(self, consumers: list[Consumer]) -> np.ndarray:
+        """How much of `site/energy`, which leaves out remote sections, they have each day."""
+        total = np.zeros(len(self._period.days))
+        for it in consumers:
+            furnace = self._site.furnaces[it.name] if it.kind == "furnace" else None
+            if furnace and any(each.remote for each in furnace.sections.values()):
+                total += self._sum(self._days_kwh, furnace.heaters)
+            else:
+                total += it.days_kwh
+        return total
+
+
+def _counted(counter: Track, active: Track) -> tuple[np.ndarray, np.ndarray]:
+    """A counter's rise in each step, and the share of each step that this leaves out."""
+    known = np.pad(counter.seconds > 0, 1)
+    before, here, after = known[:-2], known[1:-1], known[2:]
+    ends = np.where(after, np.roll(counter.low, -1), counter.high)
+    rises = np.maximum(np.nan_to_num(ends - counter.low), 0)
+    missed = np.clip(1 - counter.seconds / np.maximum(active.seconds, 1e-9), 0, 1)
+    return rises, np.where(before & here & after, 0, missed)

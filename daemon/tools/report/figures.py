@@ -9,7 +9,7 @@ from daemon.cycle.furnace.record import Record
 from daemon.site.model import Site
 from daemon.store.state.recovery import RUNS
 from daemon.tools.report.comfort import Comfort, comfort
-from daemon.tools.report.energy import Consumer, HeaterUse, energy
+from daemon.tools.report.energy import Consumer, HeaterUse, energy, source_of
 from daemon.tools.report.episodes import Episode, episodes, tallies
 from daemon.tools.report.period import Period
 from daemon.tools.report.runs import read_runs
@@ -49,6 +49,10 @@ class Figures:
         known = any(it.covered for it in self.consumers)
         return sum(it.kwh for it in self.consumers) if known else None
 
+    @property
+    def energy_source(self) -> str:
+        return source_of(it.source for it in self.consumers)
+
     def as_json(self) -> dict[str, Any]:
         period = self.period
         days_kwh = sum((it.days_kwh for it in self.consumers), np.zeros(len(period.days)))
@@ -60,11 +64,12 @@ class Figures:
             "step_s": period.step_s,
             "covered": self.covered,
             "kwh": self.kwh,
+            "energy_source": self.energy_source,
             "days": {
                 str(day): {"recorded_h": s / 3600, "kwh": kwh if s and self.consumers else None}
                 for day, s, kwh in days
             },
-            "energy": [_some(it, "name kind kwh metered covered") for it in self.consumers],
+            "energy": [_some(it, "name kind kwh metered source covered") for it in self.consumers],
             "heaters": [it._asdict() for it in self.heaters],
             "zones": [
                 _some(it, "zone occupied_h unknown_h within_h cold_kh warm_kh") for it in self.zones
@@ -89,7 +94,7 @@ def gather(site: Site, period: Period) -> Figures:
         period,
         period.covered(active),
         period.days_known_s(active),
-        *energy(site, period),
+        *energy(site, period, active),
         comfort(site, period),
         episodes(period, active),
         *runs,

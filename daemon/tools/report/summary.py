@@ -9,6 +9,11 @@ from daemon.tools.report.figures import Figures
 from daemon.tools.report.wording import counted, duration, energy_kwh, few, number, percent
 
 _ENOUGH = 0.9  # of the time, recorded or comfortable
+_SOURCES = {
+    "metered": "metered",
+    "partly metered": "partly from ratings",
+    "estimated": "from ratings, not metered",
+}
 
 
 class Tile(NamedTuple):
@@ -20,7 +25,7 @@ class Tile(NamedTuple):
 
 def tiles(figures: Figures) -> Iterator[Tile]:
     if figures.consumers:
-        yield Tile("Energy, kWh", energy_kwh(figures.kwh), _energy_source(figures))
+        yield Tile("Energy, kWh", energy_kwh(figures.kwh), _SOURCES[figures.energy_source])
     if occupied_h := sum(it.occupied_h for it in figures.zones):
         share = sum(it.within_h for it in figures.zones) / occupied_h
         detail = f"of occupied hours within {BAND_K:g}\xa0K of target"
@@ -31,13 +36,6 @@ def tiles(figures: Figures) -> Iterator[Tile]:
     critical = sum(it.critical for it in figures.episodes)
     yield Tile("Alarms", number(len(figures.episodes)), f"{critical} critical", critical > 0)
     yield Tile("Recorded", percent(figures.covered), "of the time", figures.covered < _ENOUGH)
-
-
-def _energy_source(figures: Figures) -> str:
-    metered = {it.metered for it in figures.consumers}
-    if True not in metered:
-        return "from ratings, not metered"
-    return "partly from ratings" if False in metered else "metered"
 
 
 def findings(figures: Figures) -> Iterator[str]:
@@ -51,7 +49,11 @@ def findings(figures: Figures) -> Iterator[str]:
     if len(figures.consumers) > 2 and figures.kwh:
         most = figures.consumers[0]
         yield f"The {most.kind} {most.name} took most energy: {percent(most.kwh / figures.kwh)}."
-    if short := [it.name for it in figures.consumers if it.covered < 0.99 * figures.covered]:
+    if former := [it.name for it in figures.heaters if it.former]:
+        yield f"Energy includes heaters that have been removed or renamed: {few(former)}."
+    # A new name has no past, and an old one no present.
+    present = [] if former else [it for it in figures.consumers if "former" not in it.kind]
+    if short := [it.name for it in present if it.covered < 0.99 * figures.covered]:
         yield f"Energy may be too low: not all was recorded for {few(short)}."
     if (often := tallies(figures.episodes)) and often[0].times > 1:
         yield f"The most frequent alarm was {often[0].alarm}, {often[0].times} times."
