@@ -34,5 +34,5 @@ def _cells(row: dict[str, Any]) -> tuple[str, ...]:
         "" if row["value"] is None else f"{row['value']:.2f} {row['unit'] or ''}",
         "" if row["uncertainty"] is None else f"±{row['uncertainty']:.2f}",
         row["quality"],
-        row["reason"] or "",
+        row["reason"] or ("inverted" if row["inverted"] else ""),
     )

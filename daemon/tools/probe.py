@@ -27,6 +27,7 @@ def probe_rows(site: Site) -> dict[str, dict[str, Any]]:
         name: {
             "raw": _rounded(raw.value) if raw else None,
             "raw_unit": raw.unit if raw else None,
+            "inverted": site.sensors[name].invert,
             "value": _rounded(reading.number),
             "unit": reading.unit,
             "uncertainty": _rounded(reading.uncertainty),

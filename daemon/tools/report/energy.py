@@ -92,7 +92,9 @@ class _Ledger:
     def _runs(self, names: list[str]) -> Iterator[tuple[HeaterUse, np.ndarray]]:
         """Each heater, and its hours at full output in each step."""
         period = self._period
-        for name, (on, starts, level) in period.grouped("heaters", names, ("on", "starts", "level")):
+        for name, (on, starts, level) in period.grouped(
+            "heaters", names, ("on", "starts", "level")
+        ):
             count, hours = round(float(starts.integrals_h.sum())), float(on.integrals_h.sum())
             full_h = np.where(level.seconds > 0, level.integrals_h / 100, on.integrals_h)
             yield HeaterUse(name, count, hours, 0.0, period.covered(on)), full_h
@@ -109,7 +111,9 @@ class _Ledger:
             if zone.heaters:
                 source = source_of(self._sources[it] for it in zone.heaters)
                 covered = min(self.heaters[it].covered for it in zone.heaters)
-                yield Consumer(name, "zone", source, self._sum(self._days_kwh, zone.heaters), covered)
+                yield Consumer(
+                    name, "zone", source, self._sum(self._days_kwh, zone.heaters), covered
+                )
 
     def furnaces(self) -> Iterator[Consumer]:
         period, present = self._period, self._site.furnaces

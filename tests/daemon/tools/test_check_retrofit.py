@@ -81,7 +81,11 @@ SLIPS = [
     (", height_m = 7", "", "error: heaters.row.geometry[1].height_m: is missing"),
     ('["gate"]', '["gate", 5]', "error: zones.bay.door[1]: should be text"),
     ('= "fire" }', '= { sensr = "fire" } }', "error: safety.interlocks.fire.sensr: unknown key; d"),
-    (END, END + 'interlocks.a = { sensor = "fire", lach = true }', "error: zones.bay.interlocks.a.l"),
+    (
+        END,
+        END + 'interlocks.a = { sensor = "fire", lach = true }',
+        "error: zones.bay.interlocks.a.l",
+    ),
     ('proof = "draught"', 'proof = "draught", post_run_s = 0', "fans.vacuum.post_run_s: is 0"),
     ('proof = "draught"', 'proof = "draught", proof_s = 1', "fans.vacuum.proof_s: 1 s can pass"),
     ('roof = "roof"', 'roof = "roof", proof = "draught"', "fans.mixer.proof: also proves"),

@@ -1,7 +1,9 @@
 """Past energy outlives the site file's names, and meters count before ratings."""
 
 import json
+import re
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -9,8 +11,9 @@ from daemon.site.loading import load_site
 from daemon.store.history.reader import History
 from daemon.tools.report.writing import write_report
 from tests.daemon.tools.test_report import H, readings
+from tests.support.hall import hall_site
 from tests.support.history import fed
-from tests.support.outside import ROOT
+from tests.support.kiln import KILN
 from tests.support.sites import make_site
 
 METER = """
@@ -39,7 +42,9 @@ def three_heaters(second):
     spans = {"tube-1": (25, 0, 3), "east": (30, 1, 3), "west": (10, 0.5, 3.5)}
     points = {f"heaters/{name}/on": a <= hour < b for name, (_, a, b) in spans.items()}
     points["site/power"] = sum(kw for kw, a, b in spans.values() if a <= hour < b)
-    points["site/energy"] = 900 + sum(kw * (min(max(hour, a), b) - a) for kw, a, b in spans.values())
+    points["site/energy"] = 900 + sum(
+        kw * (min(max(hour, a), b) - a) for kw, a, b in spans.values()
+    )
     return readings(points)
 
 
@@ -54,17 +59,31 @@ async def test_removed_and_renamed_heaters_keep_their_energy(tmp_path, name):
     assert "east (former)" in page
 
 
-@pytest.mark.parametrize("old", ["tube-1", "coil-top", "kiln", "tube-", "coil-"])
-def test_the_history_of_the_first_release_survives_a_renaming(tmp_path, old):
-    kept = ROOT / "tests/releases/0.1.0"
+@pytest.mark.parametrize("changed", [["tube-3"], ["tube-1", "tube-2", "tube-8"]])
+def test_so_does_a_history_of_the_first_release(tmp_path, changed):
+    """Release 0.1.0 recorded 8 hours of the reference hall, whose simulator counted 1248.75 kWh."""
     (tmp_path / "state").mkdir()
-    shutil.copy(kept / "state/history.sqlite", tmp_path / "state")
-    text, path = (kept / "site.toml").read_text("utf-8"), tmp_path / "site.toml"
-    path.write_text(text.replace(old, f"new-{old}"), "utf-8")
-    history = History(tmp_path / "state")
-    true_kwh = history.series(["site/power"], *history.span()).traces["site/power"].integral_h()
-    assert true_kwh > 0
-    assert reported(load_site(path))[0]["kwh"] == pytest.approx(true_kwh, rel=0.03)
+    shutil.copy(Path(__file__).with_name("hall-0.1.0.sqlite"), tmp_path / "state/history.sqlite")
+    before, _ = reported(hall_site(tmp_path))
+    text = (path := tmp_path / "site.toml").read_text("utf-8")
+    path.write_text(re.sub("|".join(changed), r"new-\g<0>", text), "utf-8")
+    after, _ = reported(load_site(path))
+    assert after["kwh"] == pytest.approx(1248.75, rel=0.01)
+    for name in changed:
+        kwh = by_name(before["heaters"])[name]
+        assert by_name(after["energy"])[name] == pytest.approx(kwh, rel=0.02)
+
+
+async def test_a_furnace_is_counted_once_whatever_is_renamed(tmp_path):
+    def points(second):
+        own = {"heaters/old-coil/on": True, "furnaces/kiln/power": 7, "site/power": 7}
+        return readings(own | {"site/energy": 7 * second / H})
+
+    async with fed(tmp_path, cycle_s=30) as it:
+        await it.feed(2 * H, points)
+    for name in "kiln", "oven":
+        figures, _ = reported(make_site(tmp_path, base=KILN.replace(".kiln", f".{name}")))
+        assert figures["kwh"] == by_name(figures["energy"])["kiln"] == pytest.approx(14)
 
 
 def metered(lost_h):
