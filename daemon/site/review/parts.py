@@ -25,24 +25,25 @@ def unit_problems(site: Site, doubts: Doubts, units: Mapping[str, str | None]) -
     contacts = {sensor for _, sensor, _ in _contacts(site)}
     contacts.update(each for it in site.sensors.values() for each in it.vote or ())
     for name, sensor in site.sensors.items():
-        if sensor.invert and (unit := units.get(name)) is not None:
-            # Some modules give a contact as 0 or 1 in a whole register.
-            if unit or not (name in contacts or _is_bit(site, name)):
-                yield f"sensors.{name}.invert: is for a bit, but this reads {unit or 'a number'}"
+        if not sensor.invert or (unit := units.get(name)) is None:
+            continue
+        # Some modules give a contact as 0 or 1 in a whole register.
+        if unit or not (name in contacts or _is_bit(site, name)):
+            yield f"sensors.{name}.invert: is for a bit, but this reads {unit or 'a number'}"
     for name, meter in site.meters.items():
         if (unit := units.get(meter.sensor)) is None:
             continue
         reads = f'meters.{name}.sensor: "{meter.sensor}" reads'
+        doubted = not doubts.clear(f"meters.{name}.kwh_per_unit")
         if unit in _RATES:
             yield f"{reads} {unit}, which is a rate; name the register that counts up"
         elif not unit and _is_bit(site, meter.sensor):
             yield f"{reads} a bit; pulses need a module that counts them in a register"
-        elif unit not in KWH_PER_UNIT and meter.kwh_per_unit is None:
-            if doubts.clear(f"meters.{name}.kwh_per_unit"):
-                yield (
-                    f'{reads} {unit or "a bare number"}; write unit = "m3", "Wh", "kWh" or "MWh" '
-                    "in its register, or give the meter a kwh_per_unit"
-                )
+        elif not (unit in KWH_PER_UNIT or meter.kwh_per_unit or doubted):
+            yield (
+                f'{reads} {unit or "a bare number"}; write unit = "m3", "Wh", "kWh" or "MWh" '
+                "in its register, or give the meter a kwh_per_unit"
+            )
 
 
 def register_of(site: Site, sensor: str) -> Register | None:
@@ -71,7 +72,7 @@ def _mixing_fans(site: Site, doubts: Doubts) -> Iterator[str]:
         if (zone := site.zones.get(fan.zone or "")) is None:
             continue
         if not zone.heaters and doubts.clear(f"zones.{fan.zone}.heaters"):
-            yield f'fans.{name}.zone: "{fan.zone}" has no heaters, so there is no heat to bring down'
+            yield f'fans.{name}.zone: "{fan.zone}" has no heaters, so no heat to bring down'
         if fan.roof and fan.roof in (*zone.sensors, zone.outdoor):
             job = "the outdoor sensor" if fan.roof == zone.outdoor else "a sensor"
             yield (

@@ -45,7 +45,7 @@ def _interlocks(site: Site) -> Iterator[str]:
     contacts = {it.sensor for table in tables for it in table.interlocks.values()}
     for name, sensor in site.sensors.items():
         if sensor.invert and (name in contacts or name == site.safety.emergency_stop):
-            yield f"sensors.{name}.invert: a broken wire to this safety contact reads as all is well"
+            yield f"sensors.{name}.invert: a broken wire to this contact reads as all is well"
 
 
 def _power_cap(site: Site) -> Iterator[str]:

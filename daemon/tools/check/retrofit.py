@@ -97,7 +97,7 @@ def _counters(site: Site) -> Iterator[str]:
             continue
         key, unit = f"sensors.{meter.sensor}", reading_unit(site, meter.sensor)
         if unit == "°C" and site.sensors[meter.sensor].range is None:
-            yield f"{key}: is read as °C, so a count above 3000 is refused; give its register a unit"
+            yield f"{key}: is read as °C, so a count above 3000 is lost; give its register a unit"
         register = register_of(site, meter.sensor)
         if register and register.type == "int16":
             yield (

@@ -9,6 +9,7 @@ from daemon.site.model import Site
 from daemon.tools.report.period import Period, Track
 
 _WHOLE = 0.99
+_FIT_S = 900  # long beside the cycle by which a read-back lags the power
 _NOISE = 0.1  # of a former heater's day: counters step, and meters differ from ratings
 
 
@@ -140,9 +141,13 @@ class _Ledger:
             return []
         power, counter = period.tracks(["site/power", "site/energy"])
         full_h = np.array([hours for _, hours in runs])
-        rows = full_h.any(axis=0) & (power.seconds > 0)
-        unexplained_kwh = (power.integrals_h - self._steps_kwh)[rows]
-        ratings_kw = np.maximum(np.linalg.lstsq(full_h.T[rows], unexplained_kwh)[0], 0)
+        known, firsts = (
+            power.seconds > 0,
+            np.arange(0, len(power.mean), _FIT_S // period.step_s or 1),
+        )
+        unexplained_kwh = np.add.reduceat(known * (power.integrals_h - self._steps_kwh), firsts)
+        fit = np.linalg.lstsq(np.add.reduceat((known * full_h).T, firsts), unexplained_kwh)
+        ratings_kw = np.maximum(fit[0], 0)
         rated_kwh = np.array([period.by_day(it) for it in full_h]) * ratings_kw[:, None]
         # What a meter or a furnace has counted for them is not counted again.
         counted_kwh, missed = _counted(counter, self._active)
