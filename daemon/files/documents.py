@@ -106,9 +106,9 @@ def follow(model: type[BaseModel], location: Location) -> tuple[Location, list[s
         }
         inner = [fields[part]] if isinstance(part, str) and part in fields else []
         inner += [item for choice in choices for item in _items(choice, part)]
-        labels = ("[key]", "tuple[", *(table.__name__ for table in tables))
-        last = index == len(location) - 1 and not str(part).startswith(labels)
-        if inner or (tables and last):
+        members = (getattr(choice, "__name__", None) for choice in choices if len(choices) > 1)
+        label = part == "[key]" or str(part).partition("[")[0] in members
+        if inner or (tables and not label and index == len(location) - 1):
             written.append(part)
             known = list(fields)
             choices = [member for annotation in inner for member in _members(annotation)]

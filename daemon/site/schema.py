@@ -7,6 +7,7 @@ from functools import cache
 from itertools import pairwise
 from typing import Any
 
+from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 
@@ -29,10 +30,15 @@ class _ForToml(GenerateJsonSchema):
 
     def model_schema(self, schema: core_schema.ModelSchema) -> JsonSchemaValue:
         table, model = super().model_schema(schema), schema["cls"]
-        written = _descriptions(model.__module__)
+        written = {
+            name: text
+            for base in reversed(model.__mro__[: model.__mro__.index(BaseModel)])
+            for (owner, name), text in _descriptions(base.__module__).items()
+            if owner == base.__name__
+        }
         for name, field in model.model_fields.items():
             key = table["properties"][field.alias or name]
-            if text := written.get((model.__name__, name)):
+            if text := written.get(name):
                 key["description"] = text
             if key.get("default") is None or isinstance(key["default"], dict):
                 key.pop("default", None)
@@ -41,6 +47,10 @@ class _ForToml(GenerateJsonSchema):
                 key.pop("default", None)
                 full = {word: key.pop(word) for word in list(key) if word != "description"}
                 key["anyOf"] = [shorthand, full]
+            if name == "interlocks":  # a sensor's name can stand for a table
+                key["additionalProperties"] = {
+                    "anyOf": [{"type": "string"}, key["additionalProperties"]]
+                }
         return table
 
 

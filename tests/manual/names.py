@@ -7,7 +7,8 @@ from pathlib import Path
 
 from daemon.base.clock import Instant
 from daemon.cycle.cycle import Cycle, Inputs
-from daemon.cycle.orders import furnaces, zones
+from daemon.cycle.orders import furnaces, heaters, zones
+from daemon.cycle.safety.latches import INTERLOCK
 from daemon.cycle.telemetry import Telemetry
 from daemon.site.loading import load_site
 from drivers.sample import DeviceHealth
@@ -49,6 +50,7 @@ def commands():
     return {
         *(f"zones/*/{key}" for key in zones.KEYS),
         *(f"furnaces/*/{key}" for key in furnaces.KEYS),
+        *(f"heaters/*/{key}" for key in heaters.KEYS),
         *map("/".join, routes),
     }
 
@@ -72,7 +74,9 @@ def alarms():
                 given.append(value)
     ids = set()
     for pattern in filter(None, map(_pattern, given)):
-        if pattern.endswith("*"):
+        if pattern == "*/**":  # of a place, and the word before an interlock's name
+            ids.add(f"*/{INTERLOCK}*")
+        elif pattern.endswith("*"):
             assert pattern in _ENDINGS, f"say in _ENDINGS how {pattern} ends"
             ids.update(pattern[:-1] + it for it in re.findall(_ENDINGS[pattern], "".join(sources)))
         else:

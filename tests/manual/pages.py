@@ -49,7 +49,7 @@ def site_keys():
 def _suffix(about):
     if "additionalProperties" in about:
         return ".NAME"
-    return "" if "$ref" in about else "[]"
+    return "" if any("$ref" in it for it in about.get("anyOf", [about])) else "[]"
 
 
 def _default(about, required):

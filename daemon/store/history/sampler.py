@@ -138,6 +138,8 @@ class Sampler:
         self._values = values = array("d", [math.nan]) * len(self._points)
         rows, texts = self._rows, self._texts
         for name, reading in points.items():
+            if name.endswith("/starts") and name.startswith("heaters/"):
+                continue  # a total, whereas the history keeps a rate under this name
             value = reading.value if reading.quality in _USABLE else None
             if isinstance(value, str) or name in texts:
                 text = None if value is None else str(value)[:LONGEST_TEXT]

@@ -9,7 +9,6 @@ from daemon.site.model import Site
 from daemon.tools.report.period import Period, Track
 
 _WHOLE = 0.99
-_FIT_S = 900  # long beside the cycle by which a read-back lags the power
 _NOISE = 0.1  # of a former heater's day: counters step, and meters differ from ratings
 
 
@@ -83,8 +82,10 @@ class _Ledger:
             sizes = np.array([[site.heaters[it].installed_kw] for it in meter.serves])
             weights = np.where(ran.sum(axis=0) > 1e-9, ran, sizes)
             shares_kwh = period.by_day(counted[name]) * weights / weights.sum(axis=0)
-            seconds = self._active.seconds
-            read = float(seconds @ (1 - unread[meter.serves[0]]) / max(seconds.sum(), 1e-9))
+            # While its sensor gives nothing, a meter's point goes on by the ratings.
+            (sensor,) = period.tracks([f"sensors/{meter.sensor}"])
+            read_s = sensor.seconds @ (1 - unread[meter.serves[0]])
+            read = read_s / max(self._active.seconds.sum(), 1e-9)
             source = "metered" if read >= _WHOLE else "partly metered" if read else "estimated"
             for heater, kwh in zip(meter.serves, shares_kwh, strict=True):
                 self._days_kwh[heater] = in_gaps_kwh[heater] + kwh
@@ -141,13 +142,9 @@ class _Ledger:
             return []
         power, counter = period.tracks(["site/power", "site/energy"])
         full_h = np.array([hours for _, hours in runs])
-        known, firsts = (
-            power.seconds > 0,
-            np.arange(0, len(power.mean), _FIT_S // period.step_s or 1),
-        )
-        unexplained_kwh = np.add.reduceat(known * (power.integrals_h - self._steps_kwh), firsts)
-        fit = np.linalg.lstsq(np.add.reduceat((known * full_h).T, firsts), unexplained_kwh)
-        ratings_kw = np.maximum(fit[0], 0)
+        rows = full_h.any(axis=0) & (power.seconds > 0)
+        unexplained_kwh = (power.integrals_h - self._steps_kwh)[rows]
+        ratings_kw = np.maximum(np.linalg.lstsq(full_h.T[rows], unexplained_kwh)[0], 0)
         rated_kwh = np.array([period.by_day(it) for it in full_h]) * ratings_kw[:, None]
         # What a meter or a furnace has counted for them is not counted again.
         counted_kwh, missed = _counted(counter, self._active)

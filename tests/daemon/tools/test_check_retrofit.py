@@ -1,13 +1,19 @@
 """Each likely mistake in a sound retrofit gets one complaint, at its key."""
 
 import json
+import tomllib
+from types import SimpleNamespace
 
 import pytest
+from jsonschema import Draft202012Validator
 
 from daemon.base.errors import InputError
 from daemon.cli.check import check
+from daemon.site.schema import site_schema
+from daemon.tools import probe
 from daemon.tools.check.findings import design_findings
 from daemon.tools.check.notes import design_notes
+from drivers.sample import DeviceHealth, Sample
 from tests.daemon.tools.test_check import LINED, REMOTE, tubes
 from tests.support.sites import make_site, write_site
 
@@ -51,6 +57,7 @@ button = "push"
 heaters = ["row"]
 occupied = ["Mon-Fri 06:00-14:30"]
 """
+PLACES = "[{ x_m = 5, y_m = 6, height_m = 6.5 }, { x_m = 25, y_m = 6, height_m = 7 }]"
 END = '14:30"]\n'
 SECOND_METER = '[meters.sub]\nsensor = "roof"\nkwh_per_unit = 1\nserves = ["row"]\n[meters.main]'
 
@@ -77,6 +84,8 @@ SLIPS = [
     ('proof = "draught"', 'proof = "fire"', 'error: fans.vacuum.proof: "fire" cannot say both'),
     ('fire = "fire"', 'fire = "gate"', 'error: safety.interlocks.fire: "gate" cannot say both'),
     ("height_m = 7", "hight_m = 7", "error: heaters.row.geometry[1].hight_m: unknown key; did"),
+    (PLACES, "5", "error: heaters.row.geometry: should be a table, not 5"),
+    (PLACES, "{ x_m = 5, y_m = 6, hight_m = 7 }", "error: heaters.row.geometry.hight_m: unknown"),
     ("height_m = 7", "height_m = -7", "error: heaters.row.geometry[1].height_m: should be"),
     (", height_m = 7", "", "error: heaters.row.geometry[1].height_m: is missing"),
     ('["gate"]', '["gate", 5]', "error: zones.bay.door[1]: should be text"),
@@ -119,6 +128,20 @@ def test_one_slip_gets_one_complaint(tmp_path, old, new, start):
 )
 def test_a_sound_retrofit_gets_none(tmp_path, old, new):
     assert complaints(tmp_path, old, new) == []
+
+
+def test_an_editors_schema_takes_the_short_forms():
+    assert list(Draft202012Validator(site_schema()).iter_errors(tomllib.loads(RETROFIT))) == []
+
+
+def test_probe_shows_a_contact_as_wired_and_as_meant(tmp_path, monkeypatch):
+    async def read_once(*_):
+        health = {"in": DeviceHealth()}
+        return SimpleNamespace(inputs={"gate": Sample(0.0, "", 0.0, 1.0)}, health=health)
+
+    monkeypatch.setattr(probe, "_read_once", read_once)
+    gate = probe.probe_rows(make_site(tmp_path, base=RETROFIT))["gate"]
+    assert (gate["raw"], gate["value"], gate["inverted"]) == (0, 1, True)
 
 
 def test_each_burner_of_a_shared_relay_is_judged(tmp_path):

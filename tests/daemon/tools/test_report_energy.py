@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from daemon.base.points import Reading
 from daemon.site.loading import load_site
 from daemon.store.history.reader import History
 from daemon.tools.report.writing import write_report
@@ -71,7 +72,7 @@ def test_so_does_a_history_of_the_first_release(tmp_path, changed):
     assert after["kwh"] == pytest.approx(1248.75, rel=0.01)
     for name in changed:
         kwh = by_name(before["heaters"])[name]
-        assert by_name(after["energy"])[name] == pytest.approx(kwh, rel=0.02)
+        assert by_name(after["energy"])[name] == pytest.approx(kwh, rel=0.03)  # a cycle of 60 s
 
 
 async def test_a_furnace_is_counted_once_whatever_is_renamed(tmp_path):
@@ -87,13 +88,16 @@ async def test_a_furnace_is_counted_once_whatever_is_renamed(tmp_path):
 
 
 def metered(lost_h):
-    """A heater rated 25 kW takes 20 for 4 h. Its meter cannot be read in some hours."""
+    """A heater rated 25 kW takes 20 for 4 h. Its meter is fitted late, or cannot be read."""
 
     def points(second):
-        kwh = 5000 + 20 * second / H
-        counter = None if second // H in lost_h else kwh
+        hour = second // H
+        lost_s = sum(min(max(second - H * it, 0), H) for it in lost_h)
+        kwh = 5000 + (20 * second + 5 * lost_s) / H
         own = {"heaters/tube-1/on": True, "site/power": 25, "site/energy": kwh}
-        return readings(own | {"meters/gas/energy": counter})
+        if hour or 0 not in lost_h:
+            own |= {"meters/gas/energy": kwh, "sensors/gas": None if hour in lost_h else kwh}
+        return readings(own)
 
     return points
 
@@ -103,6 +107,7 @@ def metered(lost_h):
     [
         ("tube-1", (), 80, "metered", ">metered<"),
         ("renamed", (), 80, "metered", ">metered<"),
+        ("tube-1", (0,), 85, "partly metered", "partly from ratings"),
         ("tube-1", (1,), 85, "partly metered", "partly from ratings"),
         ("tube-1", (0, 1, 2, 3), 100, "estimated", "from ratings, not metered"),
     ],
@@ -126,3 +131,13 @@ async def test_a_bulb_alone_and_a_shared_relay_are_drawn(tmp_path):
     _, page = reported(site)
     assert page.count('class="heater"') == 3
     assert "Operative" in page
+
+
+async def test_a_heaters_total_of_starts_is_not_taken_for_its_rate(tmp_path):
+    def points(second):
+        on = Reading(None if 600 <= second < 1200 else second % 300 < 150)
+        return readings({"heaters/tube-1/starts": 5000}) | {"heaters/tube-1/on": on}
+
+    async with fed(tmp_path, cycle_s=30) as it:
+        await it.feed(H, points)
+    assert reported(it.site)[0]["heaters"][0]["starts"] == 10
