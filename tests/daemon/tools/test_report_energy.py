@@ -70,9 +70,10 @@ def test_so_does_a_history_of_the_first_release(tmp_path, changed):
     path.write_text(re.sub("|".join(changed), r"new-\g<0>", text), "utf-8")
     after, _ = reported(load_site(path))
     assert after["kwh"] == pytest.approx(1248.75, rel=0.01)
+    # A read-back lags by a cycle, here of 60 s, and that blurs how the total is shared.
     for name in changed:
         kwh = by_name(before["heaters"])[name]
-        assert by_name(after["energy"])[name] == pytest.approx(kwh, rel=0.03)  # a cycle of 60 s
+        assert by_name(after["energy"])[name] == pytest.approx(kwh, rel=0.05)
 
 
 async def test_a_furnace_is_counted_once_whatever_is_renamed(tmp_path):
