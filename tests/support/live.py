@@ -25,8 +25,8 @@ class VirtualClock(Clock):
 
 
 class Live:
-    def __init__(self, site, **options):
-        self.link = TwinLink(Simulation(load_scenario("reference-hall")), "io")
+    def __init__(self, site, link=None, **options):
+        self.link = link or TwinLink(Simulation(load_scenario("reference-hall")), "io")
         self.daemon = Daemon(site, VirtualClock(), links={"io": self.link}, inline=True, **options)
         self.cycle = self.daemon.gateway.cycle
         self.stop = asyncio.Event()

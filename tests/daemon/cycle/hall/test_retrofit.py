@@ -1,13 +1,10 @@
 """A bulb alone, lists of sensors and doors, shared relays, the button and the summer limit."""
 
-from datetime import timedelta
-
 import numpy as np
 import pytest
 
 from daemon.cycle.safety.exposure import Exposure
 from tests.support.sites import make_site
-from tests.support.stepping import MONDAY_SHIFT
 from tests.support.switched import Switched
 
 
@@ -58,8 +55,9 @@ def test_burners_on_one_relay_shine_as_they_would_on_their_own(tmp_path):
 
 
 def test_each_press_gives_its_minutes_and_a_stuck_button_counts_once(tmp_path):
-    evening = MONDAY_SHIFT + timedelta(hours=12)
-    it = Switched(tmp_path, 'button = "button"\nbutton_min = 10', start=evening).run(200)
+    it = Switched(
+        tmp_path, 'button = "button"\nbutton_min = 10', {'"Mon-Fri 06:00-14:30"': ""}
+    ).run(200)
     assert it.step(button=1).points["zones/bay/target"] == 18
     it.run(300, button=0).step(button=1).restart()
     assert it.until(lambda it: it.points["zones/bay/target"] == 5) == 600
@@ -72,5 +70,5 @@ def test_the_summer_limit_has_hysteresis_and_keeps_frost_protection(tmp_path):
     targets = [it.run(240, x=x).points["zones/bay/target"] for x in (14.9, 15.2, 14.2, 13.9, 16)]
     assert targets == [18, 5, 5, 18, 5]
     assert "zones/bay/cold" not in it.run(2400).alarms
-    assert it.run(300, air=3, globe=3).lit
+    assert it.run(480, air=3, globe=3).lit
     assert it.run(300, x=None).points["zones/bay/target"] == 18

@@ -24,7 +24,9 @@ def test_a_heater_is_out_at_once_and_stays_out_through_a_restart_and_a_rename(co
 def test_the_start_comes_earlier_with_a_heater_out(tmp_path):
     starts = []
     for service in ("in", "out"):
-        it = Switched(tmp_path, "", SECOND_HEATER | {"06:00-14:30": "20:00-22:00"}, air=14, globe=14)
+        it = Switched(
+            tmp_path, "", SECOND_HEATER | {"06:00-14:30": "20:00-22:00"}, air=14, globe=14
+        )
         it.run(60).order("heaters/tube-1/service", service)
         starts.append(it.run(60).points["zones/bay/planned_start"])
     assert starts[1] < starts[0]
