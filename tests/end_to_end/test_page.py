@@ -118,7 +118,7 @@ async def test_a_hall_with_a_bulb_a_fan_and_an_interlock_is_serviced_and_capped(
 
         site.link.simulation.constants["parked"] = 0
         await expect(page.locator(".alarm")).to_contain_text(WORDS)
-        await expect(equipment).to_contain_text(f"craneOpenbay{WORDS}Fault relayOpen")
+        await expect(equipment).to_contain_text(f"craneOpenbayIf open: {WORDS}Fault relayOpen")
         await visit(page, "Overview", "Held off")
         await visit(page, "Plan", "against a limit of 200")
         await expect(page.locator(".plan .heater")).to_have_count(3)

@@ -27,7 +27,8 @@ export function comfortOf(point) {
   const wanted = point("occupied").value || point("reason").value.startsWith("holding comfort") || (point("limp")?.value && targetC > point("frost").value);
   if (!wanted) return operativeC < point("frost").value - BAND_K ? ["Below frost limit", "warning"] : ["Unoccupied"];
   const aimC = targetC > point("frost").value ? targetC : point("comfort").value;
-  if (operativeC < aimC - BAND_K) return summer(point) && operativeC >= point("frost").value ? ["Cool"] : ["Too cold", "warning"];
+  // Far below comfort, the summer limit or its sensor is more likely wrong than meant.
+  if (operativeC < aimC - BAND_K) return summer(point) && operativeC > aimC - 3 * BAND_K ? ["Cool"] : ["Too cold", "warning"];
   return operativeC > aimC + 2 * BAND_K ? ["Too warm", "warning"] : ["Comfortable"];
 }
 

@@ -28,12 +28,12 @@ function contactOf(state, { alarm, sensor }) {
 }
 
 function interlocks(site) {
-  const list = table([["Contact"], ["State", "short"], ["Holds off"], ["When open", "long"]], "folding live");
+  const list = table([["Contact"], ["State", "short"], ["Holds off"], ["Note", "long"]], "folding live");
   function update(state) {
-    const rows = site.interlocks.map((it) => ({ key: it.alarm, cells: [it.name, contactOf(state, it), it.zone ?? "All heat", it.message] }));
+    const rows = site.interlocks.map((it) => ({ key: it.alarm, cells: [it.name, contactOf(state, it), it.zone ?? "All heat", it.message && `If open: ${it.message}`] }));
     const closed = state.points["site/fault-relay"]?.value;
     const relay = closed == null ? ["Not known", "warning"] : closed ? "Closed" : ["Open", "critical"];
-    if (site.fault_relay) rows.push({ key: "relay", cells: ["Fault relay", relay, "", "A critical alarm stands, or the daemon has stopped."] });
+    if (site.fault_relay) rows.push({ key: "relay", cells: ["Fault relay", relay, "", "Opens on a critical alarm, or if the daemon stops."] });
     list.update(rows);
   }
   return { element: list.element, update };

@@ -37,7 +37,7 @@ function heaterRow(name, heater, testable, testMin) {
     const burners = heater.burners.length > 1 && count(heater.burners.length, "burner");
     show(wear, [quantity(point("hours")?.value, "h", 1), starts == null ? NONE : count(starts, "start"), burners].filter(Boolean).join(" · "));
     [out.hidden, back.hidden] = [service === "out", service !== "out"];
-    [test.hidden, end.hidden] = [!testable || service === "test", service !== "test"];
+    [test.hidden, end.hidden] = [!testable || service !== "in", service !== "test"];
   }
   return { element, update };
 }
