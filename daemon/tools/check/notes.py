@@ -41,8 +41,8 @@ def _fans(site: Site) -> Iterator[str]:
 
 
 def _interlocks(site: Site) -> Iterator[str]:
-    tables = site.safety, *site.zones.values()
-    contacts = {it.sensor for table in tables for it in table.interlocks.values()}
+    tables = site.safety.interlocks, *(zone.interlocks for zone in site.zones.values())
+    contacts = {it.sensor for table in tables for it in table.values()}
     for name, sensor in site.sensors.items():
         if sensor.invert and (name in contacts or name == site.safety.emergency_stop):
             yield f"sensors.{name}.invert: a broken wire to this contact reads as all is well"
