@@ -31,8 +31,6 @@ class HistoryEdge:
         self.history = History(site.site.state_dir)
         self._flush_s = site.history.flush_s
         self._sampler = Sampler(site.history.period_s, site.site.cycle_s)
-        # In history these names hold starts an hour, which the sampler counts by itself.
-        self._unsampled = [f"heaters/{name}/starts" for name in site.heaters]
         self._store = Store(site.site.state_dir, site.history)
         self._disk = Disk(inline)
         self._waiting: list[Batch] = []
@@ -46,10 +44,7 @@ class HistoryEdge:
     def publish(self, result: Result, points: Points) -> None:
         sampler = self._sampler
         self._now_s = now_s = result.now.monotonic_s
-        sampled = points.copy()
-        for name in self._unsampled:
-            sampled.pop(name, None)
-        sampler.see(result.now, sampled)
+        sampler.see(result.now, points)
         sampler.batch.alarms += result.events
         if now_s >= self._due_s or sampler.batch.size >= _BATCH_VALUES:
             self._due_s = now_s + self._flush_s
