@@ -28,7 +28,7 @@ def test_the_start_comes_earlier_with_a_heater_out(tmp_path):
             tmp_path, "", SECOND_HEATER | {"06:00-14:30": "20:00-22:00"}, air=14, globe=14
         )
         it.run(60).order("heaters/tube-1/service", service)
-        starts.append(it.run(60).points["zones/bay/planned_start"])
+        starts.append(it.run(900).points["zones/bay/planned_start"])
     assert starts[1] < starts[0]
 
 
