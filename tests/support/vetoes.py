@@ -1,5 +1,7 @@
 """The vetoes with no controller and no watcher in front: facts and a request in, a verdict out."""
 
+import math
+
 from daemon.base.points import Reading
 from daemon.cycle.heaters import Heater
 from daemon.cycle.safety.exposure import Exposure
@@ -38,7 +40,7 @@ class Vetoes:
         self.values = dict(values)
         self.health = {name: DeviceHealth(online=True) for name in _DEVICES}
         self.limping, self.withheld, self.unheeded = {}, set(), frozenset()
-        self.now_s = 0.0
+        self.now_s, self.cap_kw = 0.0, math.inf
 
     def ask(self, request=None, after_s=1.0, **values):
         """For full heat everywhere, unless told otherwise. Returns the heaters that get any."""
@@ -51,7 +53,9 @@ class Vetoes:
         request = request or Request(dict.fromkeys(self.heaters, 1.0))
         conditions = []
         self.latches.begin_cycle()
-        self.facts = self.guard.inspect(facts, self.withheld, conditions)
+        self.facts = self.guard.inspect(
+            facts._replace(cap_kw=self.cap_kw), self.withheld, conditions
+        )
         self.verdict = self.guard.judge(self.facts, request, self.withheld, conditions)
         self.alarms = {it.id: it for it in (*conditions, *self.latches.tripped.values())}
         assert self.verdict.levels.keys() == self.heaters.keys()

@@ -90,12 +90,20 @@ class HallControl:
                 yield name
 
     def _share_cap(self, decisions: dict[str, Decision], cap_kw: float) -> None:
-        demand_kw = sum(each.output * self.zones[name].power_kw for name, each in decisions.items())
+        asked_kw = {
+            name: min(each.output * self.zones[name].power_kw, self._in_service_kw(name))
+            for name, each in decisions.items()
+        }
+        demand_kw = sum(asked_kw.values())
         for name, each in decisions.items():
             if demand_kw > cap_kw and each.output:
                 reason = f"{each.reason}, held back by the power cap"
-                output = each.output * cap_kw / demand_kw
+                output = asked_kw[name] / self.zones[name].power_kw * cap_kw / demand_kw
                 decisions[name] = each._replace(output=output, reason=reason)
+
+    def _in_service_kw(self, zone: str) -> float:
+        names = (name for name in self._site.zones[zone].heaters if name not in self._barred)
+        return sum(self._heaters[name].section.installed_kw for name in names)
 
     def _headroom(self, name: str) -> float:
         if name in self._barred:

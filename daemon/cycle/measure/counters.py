@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from daemon.site.model import Site
+from daemon.site.review.parts import register_of
 from daemon.site.tables.meters import KWH_PER_UNIT
 from daemon.site.wiring import input_spec, reading_unit
 
@@ -18,7 +19,7 @@ class Counter:
         self.section = section = site.meters[name]
         sensor = section.sensor
         self._kwh = section.kwh_per_unit or KWH_PER_UNIT.get(reading_unit(site, sensor), 1.0)
-        device, register = site.wired_sensors.get(sensor), site.sensors[sensor].source
+        device, register = site.wired_sensors.get(sensor), register_of(site, sensor)
         count = site.profile(device).input_resolution(input_spec(site, sensor)) if device else 0.0
         self.count_kwh = count * self._kwh
         self._wraps_at = section.wraps_at or (count * 65536**register.count if register else 0.0)
