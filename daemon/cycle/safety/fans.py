@@ -26,7 +26,7 @@ class Fan:
         self.on = self.failed = False
         self._halted: str | None = None
         self._drawn_s: float | None = None  # for how long it has been seen to run
-        self._missed_s = self._stuck_s = self._run_on_s = 0.0
+        self._missed_s = self._stuck_s = self._run_on_s = self._steady_s = 0.0
 
     @property
     def _ready(self) -> bool:
@@ -59,6 +59,7 @@ class Fan:
         if self._stuck_s > _RUN_DOWN_S + section.proof_s:
             conditions.append(self._stuck())
         self._run_on_s = max(self._run_on_s - step_s, 0.0)
+        self._steady_s += step_s
         return fit and not (self.failed or self._halted)
 
     def judge(self, facts: Facts, request: Request, verdict: Verdict, withheld: bool) -> None:
@@ -70,11 +71,12 @@ class Fan:
         if self._halted or withheld:
             self._run_on_s = 0.0
         elif not section.serves:
-            wanted = self.name in request.fans and not facts.held_off
+            wanted = self._mixes(facts, self.name in request.fans)
         elif self.failed:  # nobody asks for its heaters, and only a trial can clear it
             wanted = any(it in request.calling and it not in verdict.blocked for it in self._zones)
         may_run = is_fit(facts.health.get(section.device)) and not (self._halted or withheld)
-        self.on = may_run and (wanted or self._run_on_s > 0)
+        if (on := may_run and (wanted or self._run_on_s > 0)) != self.on:
+            self.on, self._steady_s = on, 0.0
         verdict.contactors[self.output] = float(self.on)
         if not (self.on and self._ready):
             verdict.levels |= dict.fromkeys(section.serves, 0.0)
@@ -82,15 +84,25 @@ class Fan:
             for zone in filter(self._zones.__getitem__, self._zones):
                 verdict.blocked.setdefault(zone, f"{why} at {self.name}")
 
+    def _mixes(self, facts: Facts, asked: bool) -> bool:
+        """It stands while its zone is held off. Its minimum times are those of the relay."""
+        section = self.section
+        if facts.held_off or f"zones/{section.zone}" in facts.interlocked:
+            return False
+        least_s = section.min_on_s if self.on else section.min_off_s
+        return asked if self._steady_s >= least_s else self.on
+
     def interrupt(self) -> None:
         """Its relay may have dropped, so the pre-run is owed again."""
-        self.on, self._drawn_s = False, None
+        self.on, self._drawn_s, self._steady_s = False, None, 0.0
 
     def snapshot(self) -> list[Any]:
-        return [self.on, self.failed, self._drawn_s, self._missed_s, self._stuck_s, self._run_on_s]
+        timers_s = self._missed_s, self._stuck_s, self._run_on_s, self._steady_s
+        return [self.on, self.failed, self._drawn_s, *timers_s]
 
     def restore(self, saved: list[Any], gap_s: float | None) -> None:
-        self.on, self.failed, self._drawn_s, self._missed_s, self._stuck_s, self._run_on_s = saved
+        self.on, self.failed, self._drawn_s, *timers_s = saved
+        self._missed_s, self._stuck_s, self._run_on_s, self._steady_s = timers_s
         if gap_s is not None:
             self.interrupt()
             self._run_on_s = max(self._run_on_s - abs(gap_s), 0.0)

@@ -52,6 +52,15 @@ def test_a_burner_that_takes_no_gas_is_named(tmp_path):
     assert "heaters/tube-1/no-gas" not in it.alarms
 
 
+def test_gas_that_is_missing_among_burners_that_run_together_is_told(tmp_path):
+    it, gas = metered(tmp_path)
+    it.until(lambda it: len(it.lit) == 2)
+    gas.takes_kw["tube-2"] = 0
+    it.until(lambda it: "meters/gas/short" in it.alarms, 3600)
+    gas.takes_kw["tube-2"] = 22
+    it.until(lambda it: "meters/gas/short" not in it.alarms, 2 * 3600)
+
+
 @pytest.mark.parametrize("contactor", [CONTACTOR, ""])
 def test_gas_that_flows_with_all_off_trips_where_that_can_stop_it(tmp_path, contactor):
     it, gas = metered(tmp_path, contactor + METER, air=22, globe=22)

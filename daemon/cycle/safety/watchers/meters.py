@@ -16,6 +16,8 @@ _COUNTS = 3  # a late register moves once after the heaters have stopped, but no
 _SHORTEST_S, _LONGEST_S = 300.0, 1200.0  # a window ends on a count, if one comes
 _WANDER, _NOISE, _FIRST_DOUBT = 0.15, 0.1, 0.2  # shares of a rating; the first in five minutes
 _DEAD, _ALIVE = 0.5, 0.7
+# Less than this share of what was ordered is more than ratings and purges explain.
+_ENOUGH, _SHORT_H = 0.75, 0.25  # the second, of a mean heater's running
 
 
 @dataclass
@@ -44,6 +46,7 @@ class MeterWatcher(Watcher):
         # A Kalman filter on the share of its rating that each heater takes.
         self._shares, self._doubt = np.ones(len(serves)), np.eye(len(serves)) * _FIRST_DOUBT**2
         self._dead: set[str] = set()
+        self._short_kwh, self._short = 0.0, False
         self._begin()
 
     def watch(self, seen: Seen, findings: Findings) -> None:
@@ -60,6 +63,14 @@ class MeterWatcher(Watcher):
             self._flow = _Flow()
         elif self._flows(kwh or 0.0, seen.step_s, counter.count_kwh):
             self._report_flow(findings, bool(kwh))
+        if self._short and not self._dead:
+            message = (
+                f"Meter {self._name} counts far less than its heaters should take. One of those "
+                "that run together may get no gas or power. Test each alone, and check the meter."
+            )
+            findings.conditions.append(
+                Condition(f"meters/{self._name}/short", Severity.WARNING, message)
+            )
         for name in self._dead:
             message = (
                 f"Heater {name} takes no gas or power by meter {self._name}, though it is switched "
@@ -72,20 +83,31 @@ class MeterWatcher(Watcher):
     def snapshot(self) -> dict[str, Any]:
         shares = zip(self._serves, self._shares.tolist(), strict=True)
         takes = {f"heaters/{name}": [share, name in self._dead] for name, share in shares}
-        return takes | {"flow": asdict(self._flow)}
+        return takes | {"flow": asdict(self._flow), "short": [self._short_kwh, self._short]}
 
     def restore(self, saved: Mapping[str, Any], gap_s: float) -> None:
         for index, name in enumerate(self._serves):
             self._shares[index], dead = saved.get(f"heaters/{name}", (1.0, False))
             self._dead |= {name} if dead else set()
+        self._short_kwh, self._short = saved["short"]
         if 0 <= gap_s <= _FLOWING_S:
             self._flow = _Flow(**saved["flow"])
 
     def _begin(self) -> None:
         self._run_s, self._span_s, self._metered_kwh = np.zeros(len(self._serves)), 0.0, 0.0
 
+    def _sum_shortfall(self, ordered_kwh: float, count_kwh: float) -> None:
+        """The filter cannot tell apart heaters that run together, but the sum still shows."""
+        late_kwh = self._rated_kw.sum() * self._poll_s / 3600
+        limit_kwh = self._rated_kw.mean() * _SHORT_H + late_kwh + 2 * count_kwh
+        short_kwh = self._short_kwh + _ENOUGH * ordered_kwh - self._metered_kwh
+        self._short_kwh = float(min(max(short_kwh, 0.0), limit_kwh))
+        self._short = bool(short_kwh > (0.0 if self._short else limit_kwh))
+
     def _learn(self, count_kwh: float) -> None:
         ordered_kwh = self._run_s * self._rated_kw / 3600
+        if all(self._burners):
+            self._sum_shortfall(ordered_kwh.sum(), count_kwh)
         if total_kwh := ordered_kwh.sum():
             other_kwh = self._section.other_kw * self._span_s / 3600
             late_kwh = self._rated_kw[self._run_s > 0].sum() * self._poll_s / 3600
@@ -96,8 +118,10 @@ class MeterWatcher(Watcher):
             self._shares = (self._shares + gain * surprise_kwh).clip(0.0, 1.5)
             self._doubt = doubt - np.outer(gain, ordered_kwh @ doubt)
             most = self._shares + np.sqrt(self._doubt.diagonal())
+            # Switching a welded heater makes no difference either, but then no gas is missing.
+            missing = (ordered_kwh > 0) & (total_kwh - self._metered_kwh > _DEAD * ordered_kwh)
             for index, name in enumerate(self._serves):
-                if self._burners[index] and most[index] < _DEAD:
+                if self._burners[index] and most[index] < _DEAD and missing[index]:
                     self._dead.add(name)
                 elif self._shares[index] > _ALIVE:
                     self._dead.discard(name)
