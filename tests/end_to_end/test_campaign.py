@@ -3,10 +3,13 @@
 import random
 from collections import defaultdict
 
+from daemon.cycle.safety.fans import Fan
 from tests.benchmarks.campaign.plants import NAMES
 from tests.benchmarks.campaign.proof import prove
 from tests.benchmarks.campaign.report import summary
 from tests.benchmarks.campaign.scenario import run
+from tests.benchmarks.retrofit import report as retrofit_report
+from tests.benchmarks.retrofit import story as retrofit
 from tests.benchmarks.sound import story as sound
 from tests.benchmarks.sound.hall import Hall
 
@@ -34,6 +37,18 @@ def test_pairs_of_faults_break_no_standing_rule():
     outcomes = [run(SEED, number, pairs=True) for number in range(6)]
     assert summary(outcomes)["violations"] == []
     assert len({outcome.fault for outcome in outcomes}) == len(outcomes)
+
+
+def test_faults_of_a_retrofit_break_no_rule():
+    outcomes = [retrofit.run(2, number) for number in (6, 21, 42, 74)]
+    assert retrofit_report.summary(outcomes)["violations"] == []
+    assert sum(outcome.alarm_s is not None for outcome in outcomes) >= 3
+
+
+def test_a_retrofit_fails_if_its_heaters_do_not_wait_for_their_fan(monkeypatch):
+    monkeypatch.setattr(Fan, "_ready", True)
+    monkeypatch.setattr(retrofit, "END_S", 3600)
+    assert "no draught" in retrofit.run(2, 21).violations
 
 
 def test_sound_plants_neither_trip_nor_freeze():

@@ -12,6 +12,9 @@ from tests.benchmarks.campaign.proof import disableable, prove
 from tests.benchmarks.campaign.report import describe, lines, summary
 from tests.benchmarks.campaign.scenario import draw, run
 from tests.benchmarks.campaign.table import ROWS
+from tests.benchmarks.retrofit import report as retrofit_report
+from tests.benchmarks.retrofit import story as retrofit
+from tests.benchmarks.retrofit.faults import FAULTS
 
 
 def _arguments():
@@ -19,7 +22,8 @@ def _arguments():
     parser.add_argument("--scenarios", type=int, default=1000, help="how many to run")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--first", type=int, default=0, help="the number of the first scenario")
-    parser.add_argument("--fault", choices=[it.name for it in ROWS], metavar="NAME", help="only it")
+    parser.add_argument("--fault", metavar="NAME", help="only it")
+    parser.add_argument("--retrofit", action="store_true", help="fans, interlocks and meters")
     parser.add_argument("--pairs", action="store_true", help="two faults in each scenario")
     parser.add_argument("--without", choices=disableable(), help="disable this protection")
     parser.add_argument("--prove", action="store_true", help="disable each protection in turn")
@@ -30,6 +34,11 @@ def _arguments():
         parser.error("--scenarios and --jobs must be at least 1")
     if arguments.pairs and (arguments.fault or arguments.prove):
         parser.error("--pairs goes with neither --fault nor --prove")
+    if arguments.retrofit and (arguments.pairs or arguments.prove or arguments.without):
+        parser.error("--retrofit goes with none of --pairs, --prove and --without")
+    faults = list(FAULTS) if arguments.retrofit else [it.name for it in ROWS]
+    if arguments.fault not in (None, *faults):
+        parser.error(f"--fault is one of: {'; '.join(faults)}")
     return arguments
 
 
@@ -44,9 +53,8 @@ def _each(job, items, jobs):
 def main():
     given = _arguments()
     logging.disable()
-    wanted = (
-        it for it in count(given.first) if given.fault in (None, draw(given.seed, it)[1].name)
-    )
+    fault_of = retrofit.fault_of if given.retrofit else lambda it: draw(given.seed, it)[1].name
+    wanted = (it for it in count(given.first) if given.fault in (None, fault_of(it)))
     numbers = list(islice(wanted, given.scenarios))
     if given.prove:
         names = [given.without] if given.without else disableable()
@@ -61,11 +69,15 @@ def main():
         return int(not all(proofs.values()))
     outcomes = []
     job = partial(run, given.seed, without=given.without, pairs=given.pairs)
+    words, figures_of = describe, summary
+    if given.retrofit:
+        job = partial(retrofit.run, given.seed)
+        words, figures_of = retrofit_report.describe, retrofit_report.summary
     for outcome in _each(job, numbers, given.jobs):
         outcomes.append(outcome)
         if outcome.violations:
-            print(describe(outcome), file=sys.stderr, flush=True)
-    figures = {"seed": given.seed} | summary(outcomes)
+            print(words(outcome), file=sys.stderr, flush=True)
+    figures = {"seed": given.seed} | figures_of(outcomes)
     print(json.dumps(figures, indent=1) if given.json else "\n".join(lines(figures)))
     return int(bool(figures["violations"]))
 

@@ -1,0 +1,1 @@
+"""Faults on halls as they are really wired: python -m tests.benchmarks.campaign --retrofit."""
