@@ -40,13 +40,15 @@ class Judge:
         self._mixed_s.clear()
         self._since_s.clear()
 
-    def alarms(self, standing, relays):
+    def alarms(self, standing):
         for name, (critical, message) in standing.items():
             if name not in self.raised:
                 self.raised[name] = self.now_s
                 needs_cause = critical or any(fnmatchcase(name, it) for it in _WATCHED)
                 if needs_cause and not any(fnmatchcase(name, it) for it in self.excused):
                     self.fail("false alarm", f"{name}: {message}")
+
+    def fault_relay(self, standing, relays):
         well = not any(critical for critical, _ in standing.values())
         if self.lasted(("relay", well), bool(relays["site/fault-relay"]) != well) >= STEP_S:
             self.fail("fault relay", f"it is {'open' if well else 'closed'} with {list(standing)}")

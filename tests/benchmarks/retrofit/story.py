@@ -249,8 +249,9 @@ class Story:
         if trace:
             trace(now_s, self.works, values, levels, relays, result)
         judge.outputs(levels, relays, stopping)
+        judge.alarms(standing)
         if not stopping:
-            judge.alarms(standing, relays)
+            judge.fault_relay(standing, relays)
             self._time_alarm(standing)
         if self._checks or now_s % (15 * MIN) == 0:
             self._audit(cycle, result, levels)
