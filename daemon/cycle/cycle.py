@@ -119,8 +119,7 @@ class Cycle:
         }
         self._last_s = before._last_s
         for name in self.hall.mixers.keys() & before.hall.mixers.keys():
-            new, old = self.hall.mixers[name], before.hall.mixers[name]
-            new.on, new.steady_s = old.on, old.steady_s
+            self.hall.mixers[name].on = before.hall.mixers[name].on
         self._sensors.carry_on(before._sensors)
         self._instruments.carry_on(before._instruments)
         return inheritance

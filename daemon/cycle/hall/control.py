@@ -73,12 +73,11 @@ class HallControl:
         request.empty = self._empty
         if self._site.fans:
             request.calling = frozenset(name for name, it in decisions.items() if it.output)
-            request.fans = frozenset(self._mixing(step_s, facts, climates, decisions))
+            request.fans = frozenset(self._mixing(facts, climates, decisions))
         return decisions
 
     def _mixing(
         self,
-        step_s: float,
         facts: Facts,
         climates: Mapping[str, Climate],
         decisions: Mapping[str, Decision],
@@ -86,7 +85,7 @@ class HallControl:
         for name, mixer in self.mixers.items():
             zone = mixer.section.zone or ""
             target_c = decisions[zone].target_c if zone in decisions else None
-            if mixer.decide(step_s, facts.readings, climates[zone], target_c):
+            if mixer.decide(facts.readings, climates[zone], target_c):
                 yield name
 
     def _share_cap(self, decisions: dict[str, Decision], cap_kw: float) -> None:

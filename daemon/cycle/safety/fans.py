@@ -101,9 +101,8 @@ class Fan:
         return [self.on, self.failed, self._drawn_s, *timers_s]
 
     def restore(self, saved: list[Any], gap_s: float | None) -> None:
-        """A state may lack the last timer."""
         self.on, self.failed, self._drawn_s, *timers_s = saved
-        self._missed_s, self._stuck_s, self._run_on_s, self._steady_s = (*timers_s, 0.0)[:4]
+        self._missed_s, self._stuck_s, self._run_on_s, self._steady_s = timers_s
         if gap_s is not None:
             self.interrupt()
             self._run_on_s = max(self._run_on_s - abs(gap_s), 0.0)

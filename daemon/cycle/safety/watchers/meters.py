@@ -89,7 +89,7 @@ class MeterWatcher(Watcher):
         for index, name in enumerate(self._serves):
             self._shares[index], dead = saved.get(f"heaters/{name}", (1.0, False))
             self._dead |= {name} if dead else set()
-        self._short_kwh, self._short = saved.get("short", (0.0, False))
+        self._short_kwh, self._short = saved["short"]
         if 0 <= gap_s <= _FLOWING_S:
             self._flow = _Flow(**saved["flow"])
 
