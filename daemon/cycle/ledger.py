@@ -71,11 +71,13 @@ class Ledger:
         }
 
     def restore(self, saved: Mapping[str, Any], inheritance: Inheritance, gap_s: float) -> None:
-        self.energy_kwh = saved["energy_kwh"]
+        self.energy_kwh = float(saved["energy_kwh"])
         uses, meters = (
             inheritance.by_name("heaters", saved.get("uses", {})),
             saved.get("meters", {}),
         )
-        self.uses |= {name: Use(*uses[name]) for name in self.uses.keys() & uses.keys()}
+        for name in self.uses.keys() & uses.keys():
+            run_s, starts, serviced_s = uses[name]
+            self.uses[name] = Use(float(run_s), int(starts), float(serviced_s))
         for name in self.counters.keys() & meters.keys():
             self.counters[name].restore(meters[name], gap_s)

@@ -60,8 +60,9 @@ class Counter:
         return {"last": self._last, "kwh": list(kwh), "unread_s": self._unread_s}
 
     def restore(self, saved: Mapping[str, Any], gap_s: float) -> None:
-        self._last, self._unread_s = saved["last"], saved["unread_s"] + abs(gap_s)
-        self.energy_kwh, self._counted_kwh, self._ordered_kwh = saved["kwh"]
+        self._last = None if saved["last"] is None else float(saved["last"])
+        self._unread_s = saved["unread_s"] + abs(gap_s)
+        self.energy_kwh, self._counted_kwh, self._ordered_kwh = map(float, saved["kwh"])
 
     def _since_last_kwh(self, value: float) -> float | None:
         if self._last is None:

@@ -46,4 +46,6 @@ class CapOrder:
         return None if self.until_s is None else [self._ordered_kw, self.until_s]
 
     def restore(self, saved: list[float] | None) -> None:
-        self._ordered_kw, self.until_s = (saved[0], saved[1]) if saved else (math.inf, None)
+        self._ordered_kw, self.until_s = (
+            (float(saved[0]), float(saved[1])) if saved else (math.inf, None)
+        )

@@ -102,7 +102,7 @@ class Fan:
 
     def restore(self, saved: list[Any], gap_s: float | None) -> None:
         self.on, self.failed, self._drawn_s, *timers_s = saved
-        self._missed_s, self._stuck_s, self._run_on_s, self._steady_s = timers_s
+        self._missed_s, self._stuck_s, self._run_on_s, self._steady_s = map(float, timers_s)
         if gap_s is not None:
             self.interrupt()
             self._run_on_s = max(self._run_on_s - abs(gap_s), 0.0)
