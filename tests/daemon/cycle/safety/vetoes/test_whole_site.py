@@ -5,6 +5,7 @@ import pytest
 from daemon.base.command import RefusedError
 from daemon.base.points import Reading
 from daemon.cycle.safety.latches import STATE_LOST
+from daemon.cycle.safety.terms import Limp, Need
 from daemon.cycle.safety.watchers.base import Seen, Watcher
 from tests.support.vetoes import UNFIT, hall
 
@@ -153,3 +154,18 @@ def test_no_zone_heats_while_the_shared_contactor_cannot_be_reached():
         it.health["main"] = health
         assert (it.ask(), it.open) == (set(), {"site"})
         assert it.verdict.blocked["bay"] == "the safety contactor is open: not reachable"
+
+
+def test_with_its_state_lost_a_limping_zone_is_not_left_to_its_doubted_readings():
+    it = hall()
+    it.trip(STATE_LOST)
+    it.limping["bay"] = Limp("its heat does not show", Need(0.02, 0.0), None)
+    assert it.ask() == {"a", "b"}
+
+
+def test_a_removed_furnace_that_may_be_stuck_on_opens_the_main_contactor():
+    it = hall(shared=True)
+    it.trip("furnaces/kiln/welded-relay")
+    it.latches.ownerless["furnaces/kiln"] = []
+    assert not it.ask()
+    assert it.verdict.blocked["bay"].endswith("welded relay in furnaces/kiln")

@@ -15,6 +15,7 @@ def works():
         heaters={"a": heater(10), "b": heater(30), "c": heater(20)},
         zones={"bay": bay, "shop": {"air": "air", "heaters": ["c"]}},
         fans={"flue": fan},
+        meters={"gas": {"sensor": "air", "serves": ["a"]}},
         safety={"interlocks": {"fire": "calm"}},
     )
 
@@ -71,3 +72,7 @@ def test_the_cap_lets_none_start_at_the_cost_of_one_that_runs():
     it.cap_kw = 35
     assert it.ask(Request({"c": 1.0})) == {"c"}
     assert it.ask(Request({"b": 1.0, "c": 1.0})) == {"c"}
+
+
+def test_each_meter_has_a_watcher():
+    assert works().guard.watchers["meters"].snapshot().keys() == {"gas"}
